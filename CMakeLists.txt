@@ -1,0 +1,32 @@
+cmake_minimum_required(VERSION 3.26)
+project(probematch LANGUAGES CXX)
+
+option(PROBEMATCH_WERROR "Treat warnings in the kernels as errors" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module ${SKBUILD_SABI_COMPONENT})
+find_package(nanobind CONFIG REQUIRED)
+
+# The kernels know nothing of Python.
+add_library(
+  kernels STATIC
+  cpp/cardinality/forest.cpp
+  cpp/cardinality/greedy_start.cpp
+  cpp/simulation/scenario_solver.cpp
+  cpp/weighted/solver.cpp)
+target_include_directories(kernels PUBLIC cpp)
+target_compile_options(kernels PRIVATE -Wall -Wextra -Wshadow $<$<BOOL:${PROBEMATCH_WERROR}>:-Werror>)
+set_target_properties(kernels PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
+
+# Without NOMINSIZE, kernel code that is inlined into the bindings would be compiled with -Os.
+nanobind_add_module(
+  _native STABLE_ABI NOMINSIZE
+  cpp/bindings/matching.cpp
+  cpp/bindings/module.cpp
+  cpp/bindings/simulation.cpp)
+target_link_libraries(_native PRIVATE kernels)
+
+install(TARGETS _native LIBRARY DESTINATION probematch)

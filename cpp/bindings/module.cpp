@@ -1,0 +1,7 @@
+#include "bindings/support.h"
+
+NB_MODULE(_native, module) {
+  module.doc() = "The compiled kernels of probematch.";
+  probematch::bindings::bind_matching(module);
+  probematch::bindings::bind_simulation(module);
+}

@@ -1,0 +1,179 @@
+#include "cardinality/forest.h"
+
+namespace probematch::cardinality {
+
+void Forest::augment_fully(const Adjacency<Vertex>& graph, std::span<const Vertex> roots,
+                           std::span<const Vertex> hubs, std::span<Vertex> mate,
+                           Interrupt& interrupt) {
+  tree_count_ = roots.size();
+  if (tree_count_ < 2) return;
+  graph_ = &graph;
+  mate_ = mate;
+  nodes_.assign(mate.size(), Node{});
+  next_layer_.clear();
+  orphans_.clear();
+  for (const Vertex hub : hubs) nodes_[hub].label = Label::kOdd;
+  for (const Vertex root : roots) {
+    nodes_[root] = {.tree = root, .set = root, .label = Label::kEven};
+    enqueue(root);
+  }
+  // A phase grows all trees breadth first until they are stuck. The survivors then take over
+  // what the dissolved trees had kept from them.
+  while (tree_count_ >= 2 && !next_layer_.empty()) {
+    layer_.swap(next_layer_);
+    next_layer_.clear();
+    for (std::size_t i = 0; i < layer_.size(); ++i) {
+      prefetch_ahead_of(i);
+      const Vertex v = layer_[i];
+      interrupt.count(graph.degree(v));
+      nodes_[v].queued = false;
+      if (nodes_[v].label == Label::kEven) scan(v);
+    }
+    if (!next_layer_.empty()) continue;
+    for (const Vertex orphan : orphans_) regraft(orphan);
+    orphans_.clear();
+  }
+}
+
+void Forest::extend_barrier(std::vector<Vertex>& barrier) const {
+  // A lone free vertex needs no barrier: the core has an odd number of vertices.
+  if (tree_count_ < 2) return;
+  for (Vertex v = 0; v < graph_->vertex_count(); ++v) {
+    if (nodes_[v].label == Label::kOdd && nodes_[v].tree != kNone) barrier.push_back(v);
+  }
+}
+
+// The search is bound by memory latency. Each stage asks for what the next one will read.
+[[gnu::always_inline]] inline void Forest::prefetch_ahead_of(std::size_t i) const {
+  if (i + 12 >= layer_.size()) return;
+  graph_->prefetch_vertex(layer_[i + 12]);
+  graph_->prefetch_arcs(layer_[i + 8]);
+  __builtin_prefetch(&nodes_[layer_[i + 8]]);
+  for (const Vertex v : graph_->arcs(layer_[i + 4])) {
+    __builtin_prefetch(&nodes_[v]);
+    __builtin_prefetch(&mate_[v]);
+  }
+}
+
+void Forest::scan(Vertex even) {
+  const Vertex tree = nodes_[even].tree;
+  for (const Vertex v : graph_->arcs(even)) {
+    Node& node = nodes_[v];
+    if (node.label == Label::kOutside) {
+      grow(even, v);
+    } else if (node.label == Label::kOdd) {
+      node.contested |= node.tree != tree;
+    } else if (node.tree != tree) {
+      return augment(even, v);
+    } else if (base_of(even) != base_of(v)) {
+      shrink(even, v);
+    }
+  }
+}
+
+// Every free vertex in reach is a root, so a vertex outside the forest has a mate.
+void Forest::grow(Vertex even, Vertex outside) {
+  const Vertex tree = nodes_[even].tree;
+  const Vertex mate = mate_[outside];
+  Node& odd_node = nodes_[outside];
+  Node& even_node = nodes_[mate];
+  odd_node.label = Label::kOdd;
+  odd_node.parent = even;
+  even_node.label = Label::kEven;
+  even_node.set = mate;
+  even_node.bridge.first = kNone;
+  odd_node.tree = even_node.tree = tree;
+  odd_node.next_in_tree = mate;
+  even_node.next_in_tree = std::exchange(nodes_[tree].next_in_tree, outside);
+  enqueue(mate);
+}
+
+void Forest::regraft(Vertex orphan) {
+  if (nodes_[orphan].label != Label::kOutside) return;
+  for (const Vertex v : graph_->arcs(orphan)) {
+    // It stays contested: other trees may be waiting for it too.
+    if (nodes_[v].label == Label::kEven) return grow(v, orphan);
+  }
+  nodes_[orphan].contested = false;
+}
+
+void Forest::shrink(Vertex a, Vertex b) {
+  const Vertex base = common_base(a, b);
+  absorb_path(a, base, {a, b});
+  absorb_path(b, base, {b, a});
+}
+
+void Forest::absorb_path(Vertex from, Vertex base, std::pair<Vertex, Vertex> bridge) {
+  for (Vertex v = base_of(from); v != base;) {
+    const Vertex odd = mate_[v];
+    nodes_[v].set = nodes_[odd].set = base;
+    nodes_[odd].label = Label::kEven;
+    nodes_[odd].bridge = bridge;
+    enqueue(odd);
+    v = base_of(nodes_[odd].parent);
+  }
+}
+
+// Climbs from both ends in turn, so the cost is that of the blossom, not of the tree's height.
+Vertex Forest::common_base(Vertex a, Vertex b) {
+  Vertex climber = base_of(a);
+  Vertex other = base_of(b);
+  path_.clear();
+  while (!nodes_[climber].on_path) {
+    nodes_[climber].on_path = true;
+    path_.push_back(climber);
+    climber = base_above(climber);
+    if (other != kNone) std::swap(climber, other);
+  }
+  for (const Vertex v : path_) nodes_[v].on_path = false;
+  return climber;
+}
+
+Vertex Forest::base_above(Vertex base) {
+  return mate_[base] == kNone ? kNone : base_of(nodes_[mate_[base]].parent);
+}
+
+Vertex Forest::base_of(Vertex v) {
+  while (nodes_[v].set != v) v = nodes_[v].set = nodes_[nodes_[v].set].set;
+  return v;
+}
+
+void Forest::augment(Vertex a, Vertex b) {
+  rematch(a, b);
+  rematch(b, a);
+  dissolve(nodes_[a].tree);
+  dissolve(nodes_[b].tree);
+}
+
+// Gives the even vertex `v` a new partner and flips the alternating path from it to its root.
+void Forest::rematch(Vertex v, Vertex partner) {
+  pending_rematches_.assign(1, {v, partner});
+  while (!pending_rematches_.empty()) {
+    const auto [even, new_mate] = pending_rematches_.back();
+    pending_rematches_.pop_back();
+    const Vertex old_mate = std::exchange(mate_[even], new_mate);
+    if (old_mate == kNone || mate_[old_mate] != even) continue;  // the root, or already flipped
+    if (const auto [near, far] = nodes_[even].bridge; near != kNone) {
+      pending_rematches_.emplace_back(far, near);
+      pending_rematches_.emplace_back(near, far);
+    } else {
+      mate_[old_mate] = nodes_[old_mate].parent;
+      pending_rematches_.emplace_back(mate_[old_mate], old_mate);
+    }
+  }
+}
+
+void Forest::dissolve(Vertex root) {
+  --tree_count_;
+  for (Vertex v = root; v != kNone; v = nodes_[v].next_in_tree) {
+    nodes_[v].label = Label::kOutside;
+    if (nodes_[v].contested) orphans_.push_back(v);
+  }
+}
+
+void Forest::enqueue(Vertex v) {
+  if (std::exchange(nodes_[v].queued, true)) return;
+  next_layer_.push_back(v);
+}
+
+}  // namespace probematch::cardinality

@@ -1,0 +1,68 @@
+// The graph types that every kernel shares.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+#include "core/buffer.h"
+
+namespace probematch {
+
+using Vertex = std::int32_t;
+// An undirected edge is two arcs, so 2^31 - 1 edges need all 32 bits.
+using ArcIndex = std::uint32_t;
+
+inline constexpr Vertex kNone = -1;
+
+// Edge i joins u[i] and v[i]. Loops and parallel edges are allowed.
+struct EdgeList {
+  Vertex vertex_count = 0;
+  std::span<const Vertex> u;
+  std::span<const Vertex> v;
+
+  std::size_t size() const { return u.size(); }
+};
+
+// The arcs that leave each vertex, in one array and in the order of the edge list.
+template <class Arc>
+class Adjacency {
+ public:
+  // Stores make_arc(head, edge) both ways round for each edge that is no loop and that `keep`
+  // accepts. O(n + m), and free of allocation once the arrays have grown.
+  template <class Keep, class MakeArc>
+  void assign(const EdgeList& edges, Keep keep, MakeArc make_arc) {
+    const auto wanted = [&](std::size_t e) { return edges.u[e] != edges.v[e] && keep(e); };
+    first_.assign(static_cast<std::size_t>(edges.vertex_count) + 1, 0);
+    for (std::size_t e = 0; e < edges.size(); ++e) {
+      if (!wanted(e)) continue;
+      ++first_[edges.u[e]];
+      ++first_[edges.v[e]];
+    }
+    // first_[v] starts at the end of v's block, and reaches its beginning as the block fills.
+    for (std::size_t v = 1; v < first_.size(); ++v) first_[v] += first_[v - 1];
+    arcs_.resize(first_.back());
+    for (std::size_t e = edges.size(); e-- > 0;) {
+      if (!wanted(e)) continue;
+      arcs_[--first_[edges.u[e]]] = make_arc(edges.v[e], e);
+      arcs_[--first_[edges.v[e]]] = make_arc(edges.u[e], e);
+    }
+  }
+
+  Vertex vertex_count() const { return static_cast<Vertex>(first_.size() - 1); }
+  std::size_t arc_count() const { return arcs_.size(); }
+  ArcIndex degree(Vertex v) const { return first_[v + 1] - first_[v]; }
+  std::span<const Arc> arcs(Vertex v) const { return {arcs_.data() + first_[v], degree(v)}; }
+
+  const Arc& arc(ArcIndex index) const { return arcs_[index]; }
+  ArcIndex index_of(const Arc& arc) const { return static_cast<ArcIndex>(&arc - arcs_.data()); }
+
+  void prefetch_vertex(Vertex v) const { __builtin_prefetch(&first_[v]); }
+  void prefetch_arcs(Vertex v) const { __builtin_prefetch(arcs_.data() + first_[v]); }
+
+ private:
+  Buffer<ArcIndex> first_;
+  Buffer<Arc> arcs_;
+};
+
+}  // namespace probematch

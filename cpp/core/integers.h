@@ -1,0 +1,117 @@
+// The integer types that the weighted solver runs on, behind one small interface:
+// +, -, comparison, half(), is_odd(), and conversion from and to 64-bit limbs.
+#pragma once
+
+#include <algorithm>
+#include <compare>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+namespace probematch {
+
+using Limb = std::uint64_t;
+__extension__ using Int128 = __int128;
+__extension__ using Unsigned128 = unsigned __int128;
+
+template <class T>
+concept MachineInteger = std::same_as<T, std::int64_t> || std::same_as<T, Int128>;
+
+// A signed integer of any size, in two's complement with the least significant limb first.
+class BigInt {
+ public:
+  BigInt() = default;
+  explicit BigInt(std::int64_t value) : limbs_{static_cast<Limb>(value)} { trim(); }
+  explicit BigInt(std::span<const Limb> limbs) : limbs_(limbs.begin(), limbs.end()) { trim(); }
+
+  // Beyond the stored limbs, the sign repeats.
+  Limb limb(std::size_t i) const { return i < limbs_.size() ? limbs_[i] : sign_limb(); }
+
+  friend BigInt operator+(const BigInt& a, const BigInt& b) { return add(a, b, false); }
+  friend BigInt operator-(const BigInt& a, const BigInt& b) { return add(a, b, true); }
+  friend bool operator==(const BigInt&, const BigInt&) = default;
+
+  friend std::strong_ordering operator<=>(const BigInt& a, const BigInt& b) {
+    if (a.sign_limb() != b.sign_limb()) return b.sign_limb() <=> a.sign_limb();
+    for (std::size_t i = std::max(a.limbs_.size(), b.limbs_.size()); i-- > 0;) {
+      if (a.limb(i) != b.limb(i)) return a.limb(i) <=> b.limb(i);
+    }
+    return std::strong_ordering::equal;
+  }
+
+  friend BigInt half(const BigInt& a) {
+    BigInt result = a;
+    for (std::size_t i = 0; i < a.limbs_.size(); ++i) {
+      result.limbs_[i] = (a.limb(i) >> 1) | (a.limb(i + 1) << 63);
+    }
+    result.trim();
+    return result;
+  }
+
+  friend bool is_odd(const BigInt& a) { return (a.limb(0) & 1) != 0; }
+
+ private:
+  static Limb sign_of(Limb limb) { return Limb{0} - (limb >> 63); }
+  Limb sign_limb() const { return limbs_.empty() ? 0 : sign_of(limbs_.back()); }
+
+  static BigInt add(const BigInt& a, const BigInt& b, bool negate_b) {
+    BigInt sum;
+    sum.limbs_.resize(std::max(a.limbs_.size(), b.limbs_.size()) + 1);
+    Unsigned128 carry = negate_b ? 1 : 0;
+    for (std::size_t i = 0; i < sum.limbs_.size(); ++i) {
+      carry += static_cast<Unsigned128>(a.limb(i)) + (negate_b ? ~b.limb(i) : b.limb(i));
+      sum.limbs_[i] = static_cast<Limb>(carry);
+      carry >>= 64;
+    }
+    sum.trim();
+    return sum;
+  }
+
+  // Keeps the shortest form, which makes equal values equal limb by limb.
+  void trim() {
+    while (!limbs_.empty()) {
+      const Limb implied = limbs_.size() > 1 ? sign_of(limbs_[limbs_.size() - 2]) : 0;
+      if (limbs_.back() != implied) return;
+      limbs_.pop_back();
+    }
+  }
+
+  std::vector<Limb> limbs_;
+};
+
+template <MachineInteger T>
+T half(T value) {
+  return value >> 1;
+}
+
+template <MachineInteger T>
+bool is_odd(T value) {
+  return (value & 1) != 0;
+}
+
+// A machine integer takes exactly as many limbs as it is wide.
+template <class T>
+T from_limbs(std::span<const Limb> limbs) {
+  if constexpr (std::same_as<T, BigInt>) {
+    return BigInt(limbs);
+  } else if constexpr (std::same_as<T, Int128>) {
+    return static_cast<T>(static_cast<Unsigned128>(limbs[1]) << 64 | limbs[0]);
+  } else {
+    return static_cast<T>(limbs[0]);
+  }
+}
+
+template <class T>
+void to_limbs(const T& value, std::span<Limb> limbs) {
+  for (std::size_t i = 0; i < limbs.size(); ++i) {
+    if constexpr (std::same_as<T, BigInt>) {
+      limbs[i] = value.limb(i);
+    } else {
+      limbs[i] = static_cast<Limb>(value >> (64 * i));
+    }
+  }
+}
+
+}  // namespace probematch

@@ -1,0 +1,38 @@
+// Lets the caller stop a long kernel.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <utility>
+
+namespace probematch {
+
+// Kernels report their work here. Every so often that calls `poll`, which throws to stop them.
+// A solver that was stopped can be used again: each solve begins by resetting its workspace.
+class Interrupt {
+ public:
+  Interrupt() = default;
+  explicit Interrupt(std::function<void()> poll) : poll_(std::move(poll)) {}
+
+  // One unit of work is about one visit to an arc.
+  void count(std::size_t work) {
+    work_ += work;
+    if (work_ < next_poll_) [[likely]] {
+      return;
+    }
+    next_poll_ = work_ + kWorkBetweenPolls;
+    if (poll_) poll_();
+  }
+
+  std::uint64_t work() const { return work_; }
+
+ private:
+  static constexpr std::uint64_t kWorkBetweenPolls = 1 << 14;
+
+  std::function<void()> poll_;
+  std::uint64_t work_ = 0;
+  std::uint64_t next_poll_ = kWorkBetweenPolls;
+};
+
+}  // namespace probematch

@@ -1,0 +1,33 @@
+// Counter-based randomness: every draw is a pure function of its key and its index.
+#pragma once
+
+#include <cstdint>
+
+namespace probematch {
+
+// A sequence of random words that can be read in any order. It is SplitMix64 (Steele, Lea and
+// Flood, 2014) with the position in the sequence as an argument.
+class RandomKey {
+ public:
+  explicit RandomKey(std::uint64_t seed) : key_(seed) {}
+
+  std::uint64_t word(std::uint64_t index) const {
+    std::uint64_t x = key_ + (index + 1) * 0x9E3779B97F4A7C15;
+    x = (x ^ (x >> 30)) * 0xBF58476D1CE4E5B9;
+    x = (x ^ (x >> 27)) * 0x94D049BB133111EB;
+    return x ^ (x >> 31);
+  }
+
+  // An unrelated sequence for each index.
+  RandomKey child(std::uint64_t index) const { return RandomKey(word(index)); }
+
+  // Uniform on [0, 1), so `uniform(i) < p` never holds for p = 0 and always does for p = 1.
+  double uniform(std::uint64_t index) const {
+    return static_cast<double>(static_cast<std::int64_t>(word(index) >> 11)) * 0x1p-53;
+  }
+
+ private:
+  std::uint64_t key_;
+};
+
+}  // namespace probematch

@@ -1,0 +1,245 @@
+#include "weighted/solver.h"
+
+#include <algorithm>
+
+namespace probematch::weighted {
+
+template <class Weight>
+void Solver<Weight>::solve(const EdgeList& edges, std::span<const Weight> weights,
+                           Interrupt& interrupt, Certificate<Weight>* certificate) {
+  const Vertex n = edges.vertex_count;
+  graph_.assign(
+      edges, [&](std::size_t e) { return Weight{} < weights[e]; },
+      [&](Vertex head, std::size_t e) { return Arc<Weight>{weights[e] + weights[e], head}; });
+  duals_.reset(n);
+  blossoms_.reset(n);
+  forest_.reset(n);
+  schedule_.reset(interrupt);
+  released_.clear();
+  start_greedily();
+  interrupt.count(n + graph_.arc_count());
+
+  for (Vertex root = 0; root < n; ++root) {
+    if (!needs_search(root)) continue;
+    plant(root);
+    for (int i = 0; i < events_between_roots_ && !forest_.empty(); ++i) handle(schedule_.next());
+  }
+  while (!forest_.empty()) handle(schedule_.next());
+  unfold_blossoms(certificate);
+}
+
+// Feasible duals, and a matching on edges that they make tight. O(m).
+template <class Weight>
+void Solver<Weight>::start_greedily() {
+  for (Vertex v = 0; v < graph_.vertex_count(); ++v) {
+    Weight heaviest{};
+    for (const Arc<Weight>& arc : graph_.arcs(v)) heaviest = std::max(heaviest, arc.doubled_weight);
+    duals_.set(v, half(heaviest));
+  }
+  for (Vertex v = 0; v < graph_.vertex_count(); ++v) {
+    if (forest_.is_free(v)) lower_and_match(v);
+  }
+}
+
+// Lowers a dual as far as it can go, and takes a free neighbour if its edge is then tight.
+template <class Weight>
+void Solver<Weight>::lower_and_match(Vertex v) {
+  Weight dual{};
+  for (const Arc<Weight>& arc : graph_.arcs(v)) {
+    dual = std::max(dual, arc.doubled_weight - duals_.of(arc.head));
+  }
+  duals_.set(v, dual);
+  for (const Arc<Weight>& arc : graph_.arcs(v)) {
+    if (dual + duals_.of(arc.head) == arc.doubled_weight && forest_.is_free(arc.head)) {
+      return forest_.match({v, arc.head});
+    }
+  }
+}
+
+// A free blossom outside the forest has had its search: its base has a dual of zero.
+template <class Weight>
+bool Solver<Weight>::needs_search(Vertex v) const {
+  return duals_.node_of(v) == v && !duals_.is_blossom(v) && forest_.is_free(v) &&
+         Weight{} < duals_.of(v);
+}
+
+// All duals in the forest have the parity of the clock, so the slack between two even vertices
+// can be halved exactly. Tight edges pass that parity on; a root has to be given it.
+template <class Weight>
+void Solver<Weight>::plant(Vertex root) {
+  const Weight dual = duals_.of(root);
+  if (forest_.empty()) duals_.set_clock(Weight(is_odd(dual) ? 1 : 0));
+  if (is_odd(dual) != is_odd(duals_.now())) duals_.set(root, dual + Weight(1));
+  forest_.add_even(root, forest_.new_tree(duals_.now() + duals_.of(root)));
+  schedule_.scan_even(root);
+}
+
+template <class Weight>
+void Solver<Weight>::handle(const Event<Weight>& event) {
+  duals_.set_clock(event.time);
+  const Vertex node = duals_.node_of(event.from);
+  const Label label = duals_.label(node);
+  switch (event.kind) {
+    case EventKind::kEdgeTight:
+      return handle_edge(event);
+    case EventKind::kVertexZero:
+      if (label == Label::kEven && duals_.of(event.from) == Weight{}) set_free(event.from);
+      return;
+    case EventKind::kBlossomZero:
+      if (label != Label::kOdd || !duals_.is_blossom(node)) return;
+      if (blossoms_.half_dual(node) == Weight{}) expand(node);
+      return;
+  }
+}
+
+template <class Weight>
+void Solver<Weight>::handle_edge(const Event<Weight>& event) {
+  const Link link{event.from, event.to};
+  const Vertex source = duals_.node_of(link.from);
+  const Vertex target = duals_.node_of(link.to);
+  const Label target_label = duals_.label(target);
+  if (source == target || target_label == Label::kOdd) return;
+
+  const bool is_true =
+      duals_.label(source) == Label::kEven &&
+      duals_.of(link.from) + duals_.of(link.to) == graph_.arc(event.arc).doubled_weight;
+  if (target_label == Label::kEven) {
+    if (is_true) forest_.tree_of(source) == forest_.tree_of(target) ? shrink(link) : augment(link);
+  } else if (is_true) {
+    forest_.is_free(target) ? augment(link) : grow(link);
+  } else if (schedule_.is_earliest_offer(target, event)) {
+    schedule_.collect_offers(target);
+  }
+}
+
+// A matched pair of nodes joins the tree.
+template <class Weight>
+void Solver<Weight>::grow(Link link) {
+  const Slot tree = forest_.tree_of(duals_.node_of(link.from));
+  const Vertex odd = duals_.node_of(link.to);
+  const Vertex even = duals_.node_of(forest_.mate(odd).to);
+  forest_.add_odd(link.reversed(), tree);
+  forest_.add_even(even, tree);
+  schedule_.watch_odd(odd);
+  scan_node(even);
+}
+
+// An odd cycle becomes one even node.
+template <class Weight>
+void Solver<Weight>::shrink(Link bridge) {
+  forest_.trace_cycle(bridge, cycle_);
+  const Link mate = forest_.mate(cycle_.front().node);
+  const Slot tree = forest_.tree_of(cycle_.front().node);
+  newly_even_.clear();
+  for (const CycleStep& step : cycle_) {
+    if (duals_.label(step.node) != Label::kOdd) continue;
+    blossoms_.for_each_vertex(step.node, [&](Vertex v) { newly_even_.push_back(v); });
+  }
+  forest_.add_even(blossoms_.shrink(cycle_), tree);
+  forest_.set_mate(mate);
+  for (const Vertex v : newly_even_) schedule_.scan_even(v);
+}
+
+// An odd blossom has no dual left. One way round it stays in the tree, and the other leaves.
+template <class Weight>
+void Solver<Weight>::expand(Vertex node) {
+  const Link mate = forest_.mate(node);
+  const Link parent = forest_.parent(node);
+  const Slot tree = forest_.tree_of(node);
+  blossoms_.expand(node, cycle_);
+  forest_.match_round(cycle_, mate);
+  forest_.label_even_way(cycle_, parent, mate.from, tree);
+  for (const CycleStep& step : cycle_) {
+    const Vertex child = step.node;
+    if (duals_.label(child) == Label::kEven) continue;
+    if (duals_.label(child) == Label::kOdd) schedule_.watch_odd(child);
+    const bool inherits = child == node && duals_.is_blossom(child);
+    inherits ? schedule_.inherit_offers(child) : schedule_.collect_offers(child);
+  }
+  for (const CycleStep& step : cycle_) {
+    if (duals_.label(step.node) == Label::kEven) scan_node(step.node);
+  }
+}
+
+// `link` joins a tree to another tree or to a free node. All other trees stay as they are.
+template <class Weight>
+void Solver<Weight>::augment(Link link) {
+  for (const Link end : {link, link.reversed()}) {
+    const Vertex node = duals_.node_of(end.from);
+    forest_.flip_to_root(end);
+    if (duals_.label(node) == Label::kEven) {
+      forest_.dissolve(forest_.tree_of(node), released_);
+    } else {
+      released_.push_back(node);
+    }
+  }
+  settle_released();
+}
+
+// An even vertex with a dual of zero may be free, so the root is matched in its place.
+template <class Weight>
+void Solver<Weight>::set_free(Vertex v) {
+  forest_.flip_to_root({v, kNone});
+  forest_.dissolve(forest_.tree_of(duals_.node_of(v)), released_);
+  settle_released();
+}
+
+template <class Weight>
+void Solver<Weight>::settle_released() {
+  if (forest_.empty()) {
+    schedule_.clear();
+  } else {
+    for (const Vertex node : released_) schedule_.collect_offers(node);
+  }
+  released_.clear();
+}
+
+template <class Weight>
+void Solver<Weight>::scan_node(Vertex node) {
+  blossoms_.for_each_vertex(node, [&](Vertex v) { schedule_.scan_even(v); });
+}
+
+// Expands every blossom to reach the matching between vertices. O(n log n).
+template <class Weight>
+void Solver<Weight>::unfold_blossoms(Certificate<Weight>* certificate) {
+  const Vertex n = graph_.vertex_count();
+  if (certificate) {
+    certificate->parent.assign(n, kNone);
+    certificate->dual.resize(n);
+    for (Vertex v = 0; v < n; ++v) certificate->dual[v] = duals_.of(v);
+  }
+  for (Vertex v = 0; v < n; ++v) {
+    if (duals_.is_blossom(v)) unfold(v, certificate);
+  }
+  mate_.resize(n);
+  for (Vertex v = 0; v < n; ++v) mate_[v] = forest_.mate(v).to;
+}
+
+// While a node waits its turn, the certificate's entry for its leader names the blossom around it.
+template <class Weight>
+void Solver<Weight>::unfold(Vertex outermost, Certificate<Weight>* certificate) {
+  folded_.assign(1, outermost);
+  while (!folded_.empty()) {
+    const Vertex node = folded_.back();
+    folded_.pop_back();
+    const Link mate = forest_.mate(node);
+    const Weight half_dual = blossoms_.half_dual(node);
+    duals_.set(node, duals_.of(node) + half_dual);
+    blossoms_.expand(node, cycle_);
+    forest_.match_round(cycle_, mate);
+    for (const CycleStep& step : cycle_) {
+      if (duals_.is_blossom(step.node)) folded_.push_back(step.node);
+    }
+    if (!certificate) continue;
+    const auto blossom = static_cast<std::int64_t>(certificate->parent.size());
+    certificate->dual.push_back(half_dual + half_dual);
+    certificate->parent.push_back(certificate->parent[node]);
+    for (const CycleStep& step : cycle_) certificate->parent[step.node] = blossom;
+  }
+}
+
+template class Solver<std::int64_t>;
+template class Solver<Int128>;
+template class Solver<BigInt>;
+
+}  // namespace probematch::weighted

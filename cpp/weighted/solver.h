@@ -1,0 +1,88 @@
+// Maximum-weight matching in a general graph, in O(nm log n) time and O(n + m) memory.
+//
+// This is Edmonds' primal-dual method with priority queues, after Galil, Micali and Gabow,
+// "An O(EV log V) algorithm for finding a maximal weighted matching in general graphs",
+// SIAM J. Computing 15 (1986). The duals are feasible and the matched edges tight throughout.
+// What is left to mend is free vertices with a positive dual. Each of those becomes the root of an
+// alternating tree, and the clock runs from one event to the next until the tree augments or one
+// of its even vertices can take over the root's freedom at a dual of zero.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/graph.h"
+#include "core/integers.h"
+#include "core/interrupt.h"
+#include "weighted/blossoms.h"
+#include "weighted/duals.h"
+#include "weighted/forest.h"
+#include "weighted/schedule.h"
+
+namespace probematch::weighted {
+
+// The optimal duals, for doubled weights. Sets 0 to n - 1 are the vertices; the blossoms follow,
+// each after the one that holds it.
+template <class Weight>
+struct Certificate {
+  std::vector<Weight> dual;
+  std::vector<std::int64_t> parent;  // the smallest blossom around each set, or kNone
+};
+
+// Most searches end within a few steps, and are fastest alone, with a tiny queue. Long ones are
+// fastest together, since two trees meet sooner than one finds a free vertex. So a new root is
+// planted when the forest is empty, and otherwise after this many events.
+inline constexpr int kEventsBetweenRoots = 100;
+
+// Keeps its workspace from one graph to the next. `Weight` must hold 16 n times the largest weight:
+// the clock may add up the lifetimes of n trees.
+template <class Weight>
+class Solver {
+ public:
+  explicit Solver(int events_between_roots = kEventsBetweenRoots)
+      : events_between_roots_(events_between_roots) {}
+  Solver(const Solver&) = delete;
+  Solver& operator=(const Solver&) = delete;
+
+  // Edges without a positive weight are never used.
+  void solve(const EdgeList& edges, std::span<const Weight> weights, Interrupt& interrupt,
+             Certificate<Weight>* certificate = nullptr);
+
+  std::span<const Vertex> mate() const { return mate_; }
+
+ private:
+  void start_greedily();
+  void lower_and_match(Vertex v);
+  bool needs_search(Vertex v) const;
+  void plant(Vertex root);
+  void handle(const Event<Weight>& event);
+  void handle_edge(const Event<Weight>& event);
+  void grow(Link link);
+  void shrink(Link bridge);
+  void expand(Vertex node);
+  void augment(Link link);
+  void set_free(Vertex v);
+  void settle_released();
+  void scan_node(Vertex node);
+  void unfold_blossoms(Certificate<Weight>* certificate);
+  void unfold(Vertex outermost, Certificate<Weight>* certificate);
+
+  int events_between_roots_;
+  Adjacency<Arc<Weight>> graph_;
+  Duals<Weight> duals_;
+  Blossoms<Weight> blossoms_{duals_};
+  Forest<Weight> forest_{duals_};
+  Schedule<Weight> schedule_{graph_, duals_, blossoms_, forest_};
+  std::vector<Vertex> mate_;
+  std::vector<CycleStep> cycle_;
+  std::vector<Vertex> released_;    // nodes whose offers are outdated by the end of a search
+  std::vector<Vertex> newly_even_;  // vertices that a new blossom has turned
+  std::vector<Vertex> folded_;      // blossoms still to unfold
+};
+
+extern template class Solver<std::int64_t>;
+extern template class Solver<Int128>;
+extern template class Solver<BigInt>;
+
+}  // namespace probematch::weighted

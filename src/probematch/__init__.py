@@ -1,0 +1,49 @@
+"""Matching under uncertainty: choose which pairs to test, take the results, and match.
+
+>>> import probematch as pm
+>>> pool = pm.Pool.from_arrays([0, 1, 2], [1, 2, 3], probability=0.6, ids="ABCD")
+>>> pm.plan(pool, budget=1).pairs
+[('A', 'B'), ('C', 'D')]
+>>> pm.match(pool.with_results(passed=[("A", "B")], failed=[("C", "D")])).pairs
+[('A', 'B')]
+"""
+
+from probematch._core.errors import (
+    InputError,
+    NoPerfectMatching,
+    ProbematchError,
+    ProbematchWarning,
+    VerificationError,
+    WriteError,
+)
+from probematch._core.graph import Graph
+from probematch._core.pool import Pool
+from probematch._formats.read_pool import read_pool
+from probematch._formats.worksheet import write_worksheet
+from probematch._matching.match import match
+from probematch._matching.matching import Matching
+from probematch._planning.plan import Plan, plan
+from probematch._planning.request import Budget
+from probematch._simulation.estimate import Estimate
+from probematch._simulation.evaluate import draw_scenario, evaluate
+
+__all__ = [
+    "Budget",
+    "Estimate",
+    "Graph",
+    "InputError",
+    "Matching",
+    "NoPerfectMatching",
+    "Plan",
+    "Pool",
+    "ProbematchError",
+    "ProbematchWarning",
+    "VerificationError",
+    "WriteError",
+    "draw_scenario",
+    "evaluate",
+    "match",
+    "plan",
+    "read_pool",
+    "write_worksheet",
+]

@@ -1,0 +1,66 @@
+"""The command line: parse, call, print."""
+
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+import click
+
+from probematch._cli.evaluate import evaluate_command
+from probematch._cli.match import match_command
+from probematch._cli.plan import plan_command
+from probematch._core.errors import (
+    InputError,
+    NoPerfectMatching,
+    ProbematchError,
+    ProbematchWarning,
+)
+
+_FAILED = 1
+_BAD_INPUT = 2
+_NO_ANSWER = 3
+_INTERRUPTED = 130
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
+@click.version_option(package_name="probematch", message="probematch %(version)s")
+def commands() -> None:
+    """Matching under uncertainty: plan which pairs to test, fill in the results, then match."""
+
+
+commands.add_command(plan_command)
+commands.add_command(evaluate_command)
+commands.add_command(match_command)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status. A failure prints one message and nothing else."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # the terminal may lack a letter of some id
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        # Warnings wait for the end: next to an error they would only hide it.
+        with warnings.catch_warnings(record=True, action="always", category=ProbematchWarning) as w:
+            commands.main(arguments, "probematch", standalone_mode=False)
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except (click.Abort, KeyboardInterrupt):
+        click.echo("Interrupted.", err=True)
+        return _INTERRUPTED
+    except ProbematchError as error:
+        click.echo(f"Error: {error}.", err=True)
+        if isinstance(error, InputError):
+            return _BAD_INPUT
+        return _NO_ANSWER if isinstance(error, NoPerfectMatching) else _FAILED
+    except MemoryError:
+        click.echo("Error: there is not enough memory for this input.", err=True)
+        return _FAILED
+    except OSError as error:  # files have their own errors, so this is standard output
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the exit would retry
+        click.echo(f"Error: cannot write the output ({error.strerror}).", err=True)
+        return _FAILED
+    for message in dict.fromkeys(str(warning.message) for warning in w or []):
+        click.echo(f"Warning: {message}.", err=True)
+    return 0

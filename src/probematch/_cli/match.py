@@ -1,0 +1,99 @@
+"""`probematch match`."""
+
+from typing import Any
+
+import click
+import numpy as np
+
+from probematch._cli import output
+from probematch._cli.options import pool_command
+from probematch._core import progress
+from probematch._core.errors import counted, listing
+from probematch._core.pool import Pool, Status
+from probematch._formats.matches import check_matches_target, write_matches
+from probematch._matching.match import MATCH_METHODS, match
+from probematch._matching.matching import Matching
+from probematch._matching.objectives import OBJECTIVES
+
+_MOST_PAIRS_SHOWN = 30
+
+
+@click.command("match", short_help="Find the best matching.")
+@click.option("--out", metavar="F", help="Write the matched pairs to this table.")
+@click.option(
+    "--objective",
+    type=click.Choice(list(OBJECTIVES)),
+    default="weight",
+    help="What makes a matching best.",
+)
+@click.option(
+    "--method", type=click.Choice(list(MATCH_METHODS)), default="exact", help="How to find it."
+)
+@pool_command
+def match_command(pool: Pool, out: str | None, as_json: bool, seed: int, **options: Any) -> str:
+    """Find the best matching of FILE, and check the proof that it is best.
+
+    With --results, only pairs that passed can be matched. Without, every pair is taken as certain.
+    """
+    if out is not None:
+        check_matches_target(pool, out)
+    progress.report("Matching")
+    best = match(pool, **options)
+    progress.report("Checking the proof")
+    best.verify()
+    if out is not None:
+        write_matches(pool, best, out)
+    if not as_json:
+        return _summary(pool, best, options["objective"], out)
+    fields = {
+        "vertices": _present(best),
+        "edges": len(best.graph.u),
+        "size": best.size,
+        "weight": best.weight,
+        "pairs": best.pairs,
+        "unmatched": best.unmatched,
+        "proof": best.proof,
+    }
+    return output.as_json_text(fields, pool._origin.sources)
+
+
+def _present(best: Matching) -> int:
+    capacity = best.graph.capacity
+    return len(best.graph.ids) if capacity is None else int(np.count_nonzero(capacity))
+
+
+def _summary(pool: Pool, best: Matching, objective: str, out: str | None) -> str:
+    weight = f", with a total weight of {best.weight:,}" if output.is_weighted(pool) else ""
+    usable = counted(len(best.graph.u), "pair")
+    headline = output.paragraph(
+        f"{counted(best.size, 'match', 'matches')} among "
+        f"{counted(_present(best), 'participant')}{weight}.",
+        f"No matching of the {usable}{' that passed' if pool._has_results else ''} is better for "
+        f"the objective '{objective}'; the proof was checked.",
+        _caveat(pool),
+    )
+    alone = [output.shown(name) for name in best.unmatched]
+    paragraphs = [
+        headline,
+        _pair_list(best) if out is None else f"The pairs are in {out}.",
+        output.paragraph(f"Unmatched: {listing(alone, most=20)}.") if alone else "",
+    ]
+    return "\n\n".join(filter(None, paragraphs))
+
+
+def _caveat(pool: Pool) -> str:
+    if pool._has_results:
+        is_open = (pool._status == Status.PENDING).any()
+        return "Pending results may still improve on it." if is_open else ""
+    if pool._prior is not None and (pool._prior < 1).any():
+        return "Every pair was taken as certain: add --results to use only those that passed."
+    return ""
+
+
+def _pair_list(best: Matching) -> str:
+    pairs = [(output.shown(a), output.shown(b)) for a, b in best.pairs[:_MOST_PAIRS_SHOWN]]
+    width = max((len(a) for a, _ in pairs), default=0)
+    lines = [f"  {a:{width}}  with  {b}" for a, b in pairs]
+    if best.size > len(pairs):
+        lines.append(f"  and {best.size - len(pairs):,} more. Add --out F to get them all.")
+    return "\n".join(lines)

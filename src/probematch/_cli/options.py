@@ -1,0 +1,97 @@
+"""The arguments that several commands share."""
+
+import functools
+import math
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from probematch._cli.progress import showing_progress
+from probematch._core import limits, progress
+from probematch._formats.read_pool import read_pool
+
+Command = Callable[..., None]
+
+
+def _parse_columns(
+    _: click.Context, __: click.Parameter, text: str | None
+) -> dict[str, str] | None:
+    if text is None:
+        return None
+    parts = [part.partition("=") for part in text.split(",")]
+    if not all(equals for _, equals, _ in parts):
+        raise click.BadParameter("write it as in a=Mentor,b=Mentee")
+    return {column.strip().lower(): header.strip() for column, _, header in parts}
+
+
+def _check_chance(_: click.Context, __: click.Parameter, value: float | None) -> float | None:
+    if value is not None and (math.isnan(value) or not 0 <= value <= 1):
+        raise click.BadParameter(f"{value} is not from 0 to 1")
+    return value
+
+
+_POOL_OPTIONS = [
+    click.argument("file"),
+    click.option("--participants", metavar="F", help="A table of id, presence, budget, capacity."),
+    click.option("--results", metavar="W", help="The worksheet, with the results so far."),
+    click.option(
+        "--probability",
+        type=float,
+        callback=_check_chance,
+        metavar="P",
+        help="The chance of passing, for pairs that have none in FILE.",
+    ),
+    click.option(
+        "--columns",
+        callback=_parse_columns,
+        metavar="a=NAME,...",
+        help="Your own headers, as in a=Tutor,b=Child.",
+    ),
+    click.option(
+        "--sides",
+        type=click.Choice(["one", "two"]),
+        help="Whether an id under a and under b is one participant or two.",
+    ),
+]
+_RUN_OPTIONS = [
+    click.option(
+        "--seed",
+        type=click.IntRange(0, 2**64 - 1),
+        default=0,
+        metavar="S",
+        help="The same input and seed give the same output.",
+    ),
+    click.option(
+        "--threads",
+        type=click.IntRange(min=1),
+        metavar="T",
+        help="The default is all cores. The output does not depend on it.",
+    ),
+    click.option("--json", "as_json", is_flag=True, help="Print JSON in place of the summary."),
+]
+
+scenarios_option = click.option(
+    "--scenarios",
+    type=click.IntRange(limits.MIN_SCENARIOS, limits.MAX_SCENARIOS),
+    metavar="N",
+    help="How many scenarios to draw. The default is 10,000, and fewer for a large pool.",
+)
+
+
+def pool_command(command: Callable[..., str]) -> Command:
+    """Add the shared options. The command gets the pool, and returns what to print."""
+
+    @functools.wraps(command)
+    def run(file: str, **options: Any) -> None:
+        names = ("participants", "results", "probability", "columns", "sides")
+        with showing_progress():
+            progress.report("Reading")
+            pool = read_pool(file, **{name: options.pop(name) for name in names})
+            output = command(pool, **options)
+        click.echo(output)
+
+    decorated: Command = run
+    for option in reversed(_POOL_OPTIONS + _RUN_OPTIONS):
+        decorated = option(decorated)
+    return decorated

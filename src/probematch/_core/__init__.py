@@ -1,0 +1,1 @@
+"""Immutable types on NumPy arrays, errors and limits."""

@@ -1,0 +1,54 @@
+"""Array types, and the few array idioms that several layers use."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Vertices = NDArray[np.int32]
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+_Array = TypeVar("_Array", bound=NDArray[Any])
+
+
+def frozen(array: _Array) -> _Array:
+    array.flags.writeable = False
+    return array
+
+
+def pair_keys(u: NDArray[np.integer], v: NDArray[np.integer]) -> Ints:
+    """One integer for each unordered pair of vertices, in lexicographic order."""
+    keys: Ints = np.minimum(u, v).astype(np.int64) << 32 | np.maximum(u, v)
+    return keys
+
+
+def degrees(n: int, u: NDArray[np.integer], v: NDArray[np.integer]) -> Ints:
+    return np.bincount(u, minlength=n) + np.bincount(v, minlength=n)
+
+
+def run_starts(keys: NDArray[Any]) -> Mask:
+    """Mark each entry that differs from the one before it."""
+    starts = np.ones(len(keys), dtype=np.bool_)
+    starts[1:] = keys[1:] != keys[:-1]
+    return starts
+
+
+def offsets(counts: NDArray[np.integer]) -> Ints:
+    """Where blocks of these sizes start when laid end to end, and where the last one ends.
+
+    >>> offsets(np.array([2, 0, 3]))
+    array([0, 2, 2, 5])
+    """
+    return np.concatenate([[0], np.cumsum(counts, dtype=np.int64)])
+
+
+def ranks_within(counts: NDArray[np.integer]) -> Ints:
+    """Number the entries of each block from 0.
+
+    >>> ranks_within(np.array([2, 0, 3]))
+    array([0, 1, 0, 1, 2])
+    """
+    starts = offsets(counts)
+    return np.arange(starts[-1]) - np.repeat(starts[:-1], counts)

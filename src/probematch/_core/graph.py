@@ -1,0 +1,88 @@
+"""A graph in which everything is known."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+from numpy.typing import ArrayLike
+
+from probematch._core.arguments import endpoints
+from probematch._core.arrays import Ints, Vertices
+from probematch._core.errors import InputError
+from probematch._core.weights import Weights, as_weights
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Graph:
+    """An immutable undirected graph. Build one with `from_edges` or `from_arrays`.
+
+    Edges are kept as given. A matching never uses a loop, and of parallel edges it uses the one
+    that is best for its objective.
+
+    Attributes:
+        ids: The id of each vertex. The arrays refer to vertices by their positions here.
+        u: One end of each edge.
+        v: The other end of each edge.
+        weight: The exact weight of each edge, or None if all are 1.
+        capacity: How many partners each vertex may have, or None if all may have one.
+    """
+
+    ids: Sequence[Hashable]
+    u: Vertices
+    v: Vertices
+    weight: Weights | None = None
+    capacity: Ints | None = None
+
+    @classmethod
+    def from_edges(
+        cls, edges: Iterable[Sequence[Any]], *, vertices: Iterable[Hashable] = ()
+    ) -> Self:
+        """Build a graph from `(a, b)` or `(a, b, weight)` tuples with any hashable ids.
+
+        `vertices` adds ids that may be in no edge. Vertices are numbered as they first appear.
+
+        >>> Graph.from_edges([("ann", "bo", 3), ("bo", "cy", 4)], vertices=["di"]).ids
+        ('ann', 'bo', 'cy', 'di')
+        """
+        position: dict[Hashable, int] = {}
+        u, v, weights = [], [], []
+        weighted = False
+        item: object = edges
+        try:
+            for item in edges:
+                if isinstance(item, str | bytes) or len(item) not in (2, 3):
+                    raise TypeError("an edge is (a, b) or (a, b, weight)")
+                a, b, *weight = item
+                u.append(position.setdefault(a, len(position)))
+                v.append(position.setdefault(b, len(position)))
+                weights.append(weight[0] if weight else 1)
+                weighted = weighted or bool(weight)
+            for item in vertices:
+                position.setdefault(item, len(position))
+        except TypeError as error:
+            raise InputError(f"cannot put {item!r} in a graph: {error}") from error
+        _, tails, heads = endpoints(u, v, len(position))
+        exact = as_weights(weights, len(u)) if weighted else None
+        return cls(ids=tuple(position), u=tails, v=heads, weight=exact)
+
+    @classmethod
+    def from_arrays(
+        cls, u: ArrayLike, v: ArrayLike, weight: Iterable[Any] | None = None, n: int | None = None
+    ) -> Self:
+        """Build a graph on the vertices 0 to `n - 1`, in which edge i joins `u[i]` and `v[i]`.
+
+        >>> Graph.from_arrays([0, 1], [1, 2], weight=[0.5, 2], n=4)
+        <Graph: 4 vertices, 2 edges>
+        """
+        n, tails, heads = endpoints(u, v, n)
+        exact = None if weight is None else as_weights(weight, len(tails))
+        return cls(ids=range(n), u=tails, v=heads, weight=exact)
+
+    def __repr__(self) -> str:
+        return f"<Graph: {len(self.ids):,} vertices, {len(self.u):,} edges>"
+
+
+def named_pairs(
+    ids: Sequence[Hashable], u: Vertices, v: Vertices
+) -> list[tuple[Hashable, Hashable]]:
+    return [(ids[a], ids[b]) for a, b in zip(u.tolist(), v.tolist(), strict=True)]

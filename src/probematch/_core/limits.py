@@ -1,0 +1,18 @@
+"""Sizes past which input is refused."""
+
+from probematch._core.errors import InputError
+
+GRAPH_SIZE = 2**31 - 1
+PLANNING_PARTICIPANTS = 100_000
+PLANNING_PAIRS = 5_000_000
+PLANNING_WEIGHT = 1e300
+MIN_SCENARIOS = 2
+MAX_SCENARIOS = 10**8
+FILE_BYTES = 4 * 2**30
+FIELD_CHARACTERS = 2**20
+NUMBER_DIGITS = 4_000
+
+
+def check_limit(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(f"{count:,} {what} is past the limit of {limit:,}")

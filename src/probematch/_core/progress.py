@@ -1,0 +1,24 @@
+"""Long work says how far it has got; a front end may choose to show that."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+# Takes what is being done, and the share of it that is finished, or None if that is unknown.
+Listener = Callable[[str, float | None], None]
+
+_listener: ContextVar[Listener | None] = ContextVar("progress listener", default=None)
+
+
+@contextmanager
+def listening(listener: Listener) -> Iterator[None]:
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+def report(activity: str, finished: float | None = None) -> None:
+    if listener := _listener.get():
+        listener(activity, finished)

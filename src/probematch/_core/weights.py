@@ -1,0 +1,111 @@
+"""Weights are kept exactly as given: nothing here rounds one."""
+
+import math
+import numbers
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from probematch._core.arrays import Floats, frozen
+from probematch._core.errors import InputError
+
+# int64, float64, or Python's ints, floats and Fractions where neither would be exact.
+Weights = NDArray[Any]
+# int64, or Python's ints.
+Integers = NDArray[Any]
+
+_MANTISSA_BITS = 53
+
+
+def as_weights(values: Iterable[Any], length: int) -> Weights:
+    """Check one finite number for each edge, and store them without loss."""
+    if hasattr(values, "__array__"):
+        array = np.asarray(values)
+    elif isinstance(values, Iterable):
+        array = np.fromiter(values, dtype=object)  # np.array would round a mixed list
+    else:
+        array = np.asarray(values)
+    if array.shape != (length,):
+        raise InputError(f"{length:,} edges need {length:,} weights, not shape {array.shape}")
+    if np.can_cast(array.dtype, np.int64):
+        return frozen(array.astype(np.int64))
+    if array.dtype.kind == "f" and np.can_cast(array.dtype, np.float64):
+        array = array.astype(np.float64)
+        if np.isfinite(array).all():
+            return frozen(array)
+    return frozen(_narrowest([_exact(value, edge) for edge, value in enumerate(array.tolist())]))
+
+
+def _exact(value: Any, edge: int) -> int | float | Fraction:
+    if type(value) is int or (type(value) is float and math.isfinite(value)):
+        return value
+    if isinstance(value, numbers.Integral | np.bool_):
+        return int(value)
+    if isinstance(value, numbers.Rational):
+        return Fraction(value)
+    if isinstance(value, Decimal) and value.is_finite():
+        return Fraction(value)
+    if isinstance(value, float | np.floating) and np.isfinite(value):
+        return float(value) if float(value) == value else Fraction(*value.as_integer_ratio())
+    raise InputError(f"a weight must be a finite number, but that of edge {edge} is {value!r}")
+
+
+def _narrowest(values: list[int | float | Fraction]) -> Weights:
+    types = set(map(type, values))
+    largest_int = max((abs(value) for value in values if type(value) is int), default=0)
+    if types <= {int} and largest_int < 2**63:
+        return np.array(values, dtype=np.int64)
+    if types <= {int, float} and largest_int <= 2**_MANTISSA_BITS:
+        return np.array(values, dtype=np.float64)
+    return np.array(values, dtype=object)
+
+
+def exact_total(weights: Weights) -> int | float:
+    """An exact integer for integer weights, and otherwise the correctly rounded sum."""
+    values = weights.tolist()
+    if weights.dtype != np.float64 and all(type(value) is int for value in values):
+        return int(sum(values))
+    try:
+        return math.fsum(values) if weights.dtype == np.float64 else float(_fraction_sum(values))
+    except OverflowError:  # beyond the range of floats
+        return round(_fraction_sum(values))
+
+
+def _fraction_sum(values: list[Any]) -> Fraction:
+    return sum(map(Fraction, values), Fraction())
+
+
+def as_integers(weights: Weights) -> Integers:
+    """Multiply all weights by one positive number that makes them integers.
+
+    >>> as_integers(np.array([0.5, 1.25, -2.0]))
+    array([ 2,  5, -8])
+    """
+    if weights.dtype == np.int64:
+        return weights
+    if weights.dtype == np.float64:
+        return _floats_as_integers(weights)
+    ratios = [value.as_integer_ratio() for value in weights.tolist()]
+    scale = math.lcm(*{denominator for _, denominator in ratios})
+    return np.array([top * (scale // bottom) for top, bottom in ratios], dtype=object)
+
+
+def _floats_as_integers(weights: Floats) -> Integers:
+    fraction, exponent = np.frexp(weights)
+    mantissa = np.ldexp(fraction, _MANTISSA_BITS).astype(np.int64)
+    nonzero = mantissa != 0
+    if not nonzero.any():
+        return mantissa
+    trailing_zeros = np.where(nonzero, np.frexp(mantissa & -mantissa)[1] - 1, 0)
+    lowest_bit = exponent - _MANTISSA_BITS + trailing_zeros
+    unit = lowest_bit[nonzero].min()
+    odd_part = mantissa >> trailing_zeros
+    shift = np.where(nonzero, lowest_bit - unit, 0)
+    if exponent[nonzero].max() - unit > 63:
+        odd_part, shift = odd_part.astype(object), shift.astype(object)
+    integers: Integers = odd_part << shift
+    return integers

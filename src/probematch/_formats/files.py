@@ -1,0 +1,84 @@
+"""Reading whole files, and replacing them so that nothing is ever half written."""
+
+import contextlib
+import hashlib
+import os
+import secrets
+import shutil
+from pathlib import Path
+
+from probematch._core import limits
+from probematch._core.errors import InputError, WriteError
+from probematch._core.origin import Source
+
+FilePath = str | os.PathLike[str]
+
+
+def read_file(path: FilePath) -> tuple[Source, bytes]:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected the path of a file, not {type(path).__name__}")
+    name = os.fspath(path)
+    try:
+        with Path(path).open("rb") as file:
+            if os.fstat(file.fileno()).st_size > limits.FILE_BYTES:
+                raise InputError(f"{name}: the file is past the limit of 4 GiB")
+            data = file.read()
+    except OSError as error:
+        raise InputError(f"{name}: cannot read it ({error.strerror}). Check the path") from None
+    return Source(name, Path(path).absolute(), hashlib.sha256(data).hexdigest()), data
+
+
+def is_same_file(a: FilePath, b: FilePath) -> bool:
+    try:
+        return Path(a).samefile(b)
+    except OSError:
+        return False
+
+
+def check_writable(path: FilePath) -> None:
+    """Catch the usual causes of a failed write, before the work that would be lost."""
+    target = Path(os.path.realpath(path))
+    if not os.path.isdir(target.parent):  # noqa: PTH112 (Path.is_dir raises on some bad paths)
+        cause = "its folder does not exist"
+    elif not os.path.lexists(target):
+        return
+    elif not target.is_file():
+        cause = "it is not a regular file"
+    elif not os.access(target, os.W_OK):
+        cause = "it is read-only"
+    else:
+        return
+    raise WriteError(f"{os.fspath(path)}: cannot write it, because {cause}")
+
+
+def replace_file(path: FilePath, data: bytes) -> None:
+    """Write beside the target, sync, and rename. A link is followed and the mode is kept."""
+    check_writable(path)
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".probematch-{secrets.token_hex(6)}.tmp")
+    try:
+        with draft.open("xb") as file:
+            with contextlib.suppress(FileNotFoundError, PermissionError):
+                shutil.copymode(target, draft)
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+    except OSError as error:
+        raise WriteError(
+            f"{os.fspath(path)}: cannot write it ({error.strerror}). Nothing was changed"
+        ) from None
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+    _sync_folder(target.parent)
+
+
+def _sync_folder(folder: Path) -> None:
+    """Make the rename itself survive a power cut, where the system offers that."""
+    with contextlib.suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

@@ -1,0 +1,99 @@
+"""Which header means which column."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from probematch._core.errors import InputError, listing
+
+# Other headers that are understood, by the column that they mean. Case, spaces and punctuation
+# do not count.
+_SYNONYMS = {
+    "a": "",
+    "b": "",
+    "probability": "p prob chance likelihood confidence passprobability successprobability",
+    "weight": "w score value",
+    "result": "results outcome testresult",
+    "round": "",
+    "id": "participant participantid name person node vertex",
+    "presence": "presenceprobability",
+    "budget": "",
+    "capacity": "",
+    "side": "",
+}
+# Headers of two ends that come from one list of participants.
+_ONE_LIST = [("a", "b"), ("source", "target"), ("from", "to"), ("u", "v"), ("first", "second")]
+_NUMBERED_END = re.compile(r"(id|node|vertex|person|participant|name|pair|partner|player)[1a]")
+# Of two of these, the earlier is column a, wherever it stands in the file.
+_ROLES = """
+    left mentor tutor supervisor reviewer bidder candidate applicant worker volunteer student
+    mentee tutee pupil project paper submission job position employer task right
+""".split()
+
+
+def plain(header: str) -> str:
+    return re.sub(r"[\W_]+", "", header.casefold())
+
+
+def are_roles(a: str, b: str) -> bool:
+    """Whether two ends' headers name different kinds of participant."""
+    a, b = sorted((plain(a), plain(b)))
+    return (a, b) not in map(tuple, map(sorted, _ONE_LIST)) and (a[:-1] != b[:-1] or len(a) < 2)
+
+
+def check_mapping(columns: Mapping[str, str] | None) -> dict[str, str]:
+    mapping = dict(columns or {})
+    if unknown := [name for name in mapping if name not in _SYNONYMS]:
+        raise InputError(f"--columns knows no {listing(unknown)}; use {', '.join(_SYNONYMS)}")
+    if not all(isinstance(header, str) and header.strip() for header in mapping.values()):
+        raise InputError("--columns needs the text of a header for each column")
+    if len(set(map(plain, mapping.values()))) < len(mapping):
+        raise InputError("--columns gives one header to two columns")
+    return mapping
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The columns of one kind of table."""
+
+    keys: tuple[str, ...]  # they identify a row, and their headers identify the header line
+    others: tuple[str, ...]
+    example: str
+
+    def candidates(self, header: Sequence[str], mapping: Mapping[str, str]) -> dict[str, list[int]]:
+        """The positions that could be each column. More than one is ambiguous."""
+        names = list(map(plain, header))
+
+        def at(wanted: Sequence[str]) -> list[int]:
+            return [i for i, name in enumerate(names) if name and name in wanted]
+
+        wanted = self.keys + self.others
+        found = {column: at([plain(mapping[column])]) for column in wanted if column in mapping}
+        for taken in found.values():
+            for position in taken:
+                names[position] = ""
+        ends = dict(zip("ab", _usual_ends(names), strict=False))
+        for column in wanted:
+            usual = ends.get(column) or _SYNONYMS[column].split()
+            found[column] = found.get(column) or at([column]) or at(usual)
+        return {column: positions for column, positions in found.items() if positions}
+
+
+def _usual_ends(names: list[str]) -> list[list[str]]:
+    """The headers for a and for b, if a usual pair of them is there."""
+    numbered = [
+        (name, name[:-1] + chr(ord(name[-1]) + 1))
+        for name in filter(_NUMBERED_END.fullmatch, names)
+    ]
+    for a, b in _ONE_LIST + numbered:
+        if a in names and b in names:
+            return [[a], [b]]
+    for suffix in ("id", ""):
+        roles = [role + suffix for role in _ROLES if role + suffix in names]
+        if len(roles) > 1:
+            return [roles[:1], roles[1:]]
+    return []
+
+
+PAIRS = Layout(("a", "b"), ("probability", "weight", "round", "result"), "a,b,probability,weight")
+PARTICIPANTS = Layout(("id",), ("presence", "budget", "capacity", "side"), "id,presence")

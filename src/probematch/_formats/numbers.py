@@ -1,0 +1,156 @@
+"""Number cells as people and spreadsheets spell them. What could be read two ways is refused."""
+
+import math
+import re
+from contextlib import suppress
+from decimal import Decimal, InvalidOperation
+from fractions import Fraction
+
+import numpy as np
+
+from probematch._core import limits
+from probematch._core.arrays import Floats, Ints
+from probematch._core.weights import Weights, as_weights
+from probematch._formats.table import Table, quoted
+
+Number = int | float
+
+_NUMBER_COLUMNS = ("probability", "weight", "presence")
+_SPELLING = {
+    mark: re.compile(
+        rf"(?P<sign>[+-]?)(?P<whole>\d*|[1-9]\d{{0,2}}(?:[{group}'\u2019\s]\d{{3}})+)"
+        rf"(?:[{mark}](?P<fraction>\d*))?(?P<exponent>[eE][+-]?\d{{1,5}})?\s*(?P<percent>%?)",
+        re.ASCII,
+    )
+    for mark, group in ((".", ","), (",", "."))
+}
+_PLAIN_FORMS = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " "})
+# Three digits after one mark: a fraction, or a thousand?
+_TWO_READINGS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_NOT_PLAIN = re.compile(r"[^0-9.eE+-]")
+_NOT_PLAIN_INTEGER = re.compile(r"[^0-9+-]")
+
+
+def read_chances(table: Table, column: str, default: float | None) -> Floats:
+    """Numbers from 0 to 1. An empty cell gets the default, and is an error if there is none."""
+    values = _plain_floats(table[column])
+    if values is None:
+        numbers = _read_numbers(table, column, default, "a number from 0 to 1, as in 0.45 or 45%")
+        values = np.array([max(-1, min(number, 2)) for number in numbers], dtype=np.float64)
+    if len(outside := np.flatnonzero((values < 0) | (values > 1))):
+        cell = quoted(table[column][outside[0]])
+        raise table.error(
+            outside[0], f"the {column} {cell} is not from 0 to 1. Write 45 in 100 as 0.45 or 45%"
+        )
+    return values
+
+
+def read_weights(table: Table) -> Weights:
+    cells = table["weight"]
+    if not _NOT_PLAIN_INTEGER.search("".join(cells)):
+        with suppress(ValueError, OverflowError):
+            return np.array(list(map(int, cells)), dtype=np.int64)
+    values = None if table.comma_is_usual_decimal else _plain_floats(cells)
+    # Past 2^53 a float may have rounded what was written as an integer.
+    if values is not None and np.abs(values).max() < 2**53 and _only_points(table):
+        return values
+    if empty := [row for row, cell in enumerate(cells) if not cell]:
+        table.warn(empty, "the weight is empty, and counts as 1")
+    return as_weights(_read_numbers(table, "weight", 1, "a number, as in 3 or 2.5"), len(cells))
+
+
+def read_counts(table: Table, column: str, default: int) -> Ints:
+    """Whole numbers from 0 up. A missing column or an empty cell gets the default."""
+    if column not in table:
+        return np.full(len(table), default, dtype=np.int64)
+    wanted = "a whole number of 0 or more"
+    numbers = _read_numbers(table, column, default, wanted)
+    for row, (cell, number) in enumerate(zip(table[column], numbers, strict=True)):
+        if cell and (number < 0 or number != int(number) or "%" in cell):
+            raise table.error(row, f"the {column} {quoted(cell)} is not {wanted}. Correct it")
+    return np.array([min(number, limits.GRAPH_SIZE) for number in numbers], dtype=np.int64)
+
+
+def format_number(number: Number | Fraction, decimal_mark: str = ".") -> str:
+    """The shortest text that reads back as the same number, whatever stands around it."""
+    text = repr(number if isinstance(number, int) else float(number)).removesuffix(".0")
+    return (text + "0" if _TWO_READINGS.fullmatch(text) else text).replace(".", decimal_mark)
+
+
+def decimal_mark(table: Table) -> str | None:
+    """The mark that the table's numbers use, if those that can be read only one way agree."""
+    marks = {
+        max(".,", key=cell.rfind) if cell.count(".") < 2 > cell.count(",") else _other_mark(cell)
+        for column in _NUMBER_COLUMNS
+        if column in table
+        for cell in set(table[column])
+        if ("." in cell or "," in cell) and not _TWO_READINGS.fullmatch(cell)
+    }
+    return marks.pop() if len(marks) == 1 else None
+
+
+def _other_mark(cell: str) -> str:
+    """A mark that occurs twice groups thousands."""
+    return "," if cell.count(".") > 1 else "."
+
+
+def _only_points(table: Table) -> bool:
+    return not any("," in "".join(table[column]) for column in _NUMBER_COLUMNS if column in table)
+
+
+def _plain_floats(cells: list[str]) -> Floats | None:
+    """The fast way, for a column in which every cell is spelt as programs spell numbers."""
+    if _NOT_PLAIN.search("".join(cells)) or max(map(len, cells), default=0) > limits.NUMBER_DIGITS:
+        return None
+    with suppress(ValueError):
+        return np.array(list(map(float, cells)), dtype=np.float64)
+    return None
+
+
+def _read_numbers(table: Table, column: str, default: Number | None, wanted: str) -> list[Number]:
+    mark = decimal_mark(table)
+    if mark is None and not table.comma_is_usual_decimal and _only_points(table):
+        mark = "."
+    cells = table[column]
+    numbers: dict[str, Number] = {}
+    for cell in dict.fromkeys(cells):
+        try:
+            if cell:
+                # A chance is never in the thousands, so its mark is always the decimal one.
+                is_chance = column in ("probability", "presence")
+                numbers[cell] = _parse(cell, max(".,", key=cell.rfind) if is_chance else mark)
+            elif default is None:
+                raise ValueError("is empty. Fill it in, or give a default with --probability P")
+            else:
+                numbers[cell] = default
+        except ValueError as error:
+            cause = str(error) or f"is not a number. Write {wanted}"
+            shown = f"{column} {quoted(cell)}" if cell else column
+            raise table.error(cells.index(cell), f"the {shown} {cause}") from None
+    return list(map(numbers.__getitem__, cells))
+
+
+def _parse(cell: str, mark: str | None) -> Number:
+    """Raises ValueError, with the cause if there is more to say than that it is no number."""
+    if len(cell) > limits.NUMBER_DIGITS + 1:
+        raise ValueError(f"is past the limit of {limits.NUMBER_DIGITS:,} digits. Shorten it")
+    text = cell.translate(_PLAIN_FORMS)
+    if mark is None and _TWO_READINGS.fullmatch(text):
+        whole, rest = re.split("[.,]", text)
+        raise ValueError(f"can be read two ways. Write {whole}{rest} or {cell}0")
+    spelt = (_SPELLING[each].fullmatch(text) for each in (mark or "") + ".,")
+    parts = next(filter(None, spelt), None)
+    if parts is None or not (parts["whole"] or parts["fraction"]):
+        raise ValueError
+    whole = parts["sign"] + re.sub(r"\D", "", parts["whole"])
+    if parts["fraction"] is None and not parts["exponent"] and not parts["percent"]:
+        return int(whole)
+    try:
+        exact = Decimal(f"{whole}.{parts['fraction'] or 0}{parts['exponent'] or ''}").as_tuple()
+        shift = 2 if parts["percent"] else 0
+        number = float(Decimal((exact.sign, exact.digits, int(exact.exponent) - shift)))
+    except InvalidOperation:
+        raise ValueError from None
+    if not math.isfinite(number):
+        raise ValueError("is too large. Scale the column down")
+    return number

@@ -1,0 +1,98 @@
+"""Reading a worksheet: which tests were booked, and how they came out."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from probematch._core.arrays import Ints
+from probematch._core.errors import warn
+from probematch._core.pool import Pair, Pool, Status
+from probematch._formats.cells import as_id, read_ids
+from probematch._formats.delimited import read_table
+from probematch._formats.headers import PAIRS
+from probematch._formats.numbers import read_counts
+from probematch._formats.table import Table, quoted
+
+_WORDS = {
+    **dict.fromkeys(["", "pending"], Status.PENDING),
+    **dict.fromkeys(["passed", "pass", "yes", "y", "true"], Status.PASSED),
+    **dict.fromkeys(["failed", "fail", "no", "n", "false"], Status.FAILED),
+}
+_CROSSMATCH_WORDS = {"positive", "pos", "+", "negative", "neg"}
+
+
+@dataclass(frozen=True)
+class Tests:
+    """The rows of a worksheet."""
+
+    pair: Ints  # the position in the pool, or -1
+    status: NDArray[np.int8]
+
+
+def read_tests(table: Table, pool: Pool) -> Tests:
+    if not pool._origin.sources:  # its ids may be any objects
+        pool = replace(pool, ids=tuple(map(as_id, pool.ids)))
+    pairs = pool._find(read_ids(table, "a"), read_ids(table, "b"))
+    cells = table["result"] if "result" in table else [""] * len(table)
+    status = [_WORDS.get(cell.casefold()) for cell in cells]
+    if None in status:
+        row = status.index(None)
+        raise table.error(row, f"{quoted(cells[row])} {_why_not_a_result(cells[row].casefold())}")
+    return Tests(pairs, np.array(status, dtype=np.int8))
+
+
+def apply_results(pool: Pool, name: str, data: bytes) -> Pool:
+    table = read_table(name, data, PAIRS, pool._origin.headers)
+    if "result" not in table:
+        raise table.header_error(
+            "there is no column result. Add one that holds passed, failed or nothing, "
+            "or name yours with --columns result=NAME"
+        )
+    tests = read_tests(table, pool)
+    _require_in_pool(table, tests)
+    status = np.zeros(len(pool.a), dtype=np.int8)
+    np.maximum.at(status, tests.pair, tests.status)  # of a pair's rows, one with a result counts
+    clashing = (tests.status == Status.PASSED) & (status[tests.pair] == Status.FAILED)
+    if clashing.any():
+        rows = np.flatnonzero(tests.pair == tests.pair[clashing.argmax()])
+        raise table.error(rows, "one pair has both passed and failed. Keep the result that holds")
+    rounds = np.zeros(len(pool.a), dtype=np.int64)
+    np.maximum.at(rounds, tests.pair, read_counts(table, "round", 1))
+    return pool._with_tests(status, rounds)
+
+
+def read_planned_pairs(pool: Pool, name: str, data: bytes) -> list[Pair]:
+    """The distinct pairs of a worksheet, or of any table of pairs, taken as a plan."""
+    table = read_table(name, data, PAIRS, pool._origin.headers)
+    tests = read_tests(table, pool)
+    _require_in_pool(table, tests)
+    if ((tests.status != Status.PENDING) & (tests.status != pool._status[tests.pair])).any():
+        warn(f"{name}: its results were not used. Pass it as --results too for that")
+    return pool._name(np.unique(tests.pair))
+
+
+def _require_in_pool(table: Table, tests: Tests) -> None:
+    unknown = np.flatnonzero(tests.pair < 0)
+    if len(unknown):
+        example = " with ".join(quoted(table[end][unknown[0]]) for end in "ab")
+        subject = f"the pair {example} is"
+        if len(unknown) > 1:
+            subject = f"these pairs, such as {example}, are"
+        raise table.error(
+            unknown,
+            f"{subject} not in the pool. Correct the ids, or add the pair to the pairs table. "
+            "A spreadsheet may have changed them, as it turns 007 into 7, unless it opens those "
+            "columns as text",
+        )
+
+
+def _why_not_a_result(word: str) -> str:
+    if word == "x":
+        return "may be a tick or a cross. Write passed or failed"
+    if word in _CROSSMATCH_WORDS:
+        return (
+            "is not a result: a positive crossmatch means incompatible, so write failed for "
+            "positive and passed for negative"
+        )
+    return "is not a result. Write passed or failed, or leave it empty while the test is pending"

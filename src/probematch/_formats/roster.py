@@ -1,0 +1,95 @@
+"""From the ids in the tables to participants' numbers."""
+
+import unicodedata
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from probematch._core.arrays import Mask, Vertices
+from probematch._core.errors import InputError, listing, warn
+from probematch._formats.cells import read_ids
+from probematch._formats.headers import are_roles, plain
+from probematch._formats.table import Table, quoted
+
+
+@dataclass(frozen=True)
+class Roster:
+    """The participants, in the order of their ids, and who is meant in each row of the tables."""
+
+    ids: tuple[str, ...]
+    on_side_b: Mask | None  # only if some id names two participants
+    a: Vertices
+    b: Vertices
+    listed: Vertices  # by row of the participants table
+
+    @classmethod
+    def of(cls, pairs: Table, participants: Table | None, sides: str | None) -> Self:
+        if sides not in (None, "one", "two"):
+            raise InputError(f"sides must be 'one' or 'two', not {sides!r}")
+        a, b = read_ids(pairs, "a"), read_ids(pairs, "b")
+        listed = [] if participants is None else read_ids(participants, "id")
+        under = set(a), set(b)
+        if sides is None and are_roles(pairs.title("a"), pairs.title("b")):
+            _refuse_shared_ids(pairs, b, under[0])
+        listed_sides = [0] * len(listed)
+        if sides == "two" and participants is not None:
+            listed_sides = _read_sides(participants, pairs, listed, under)
+        side_of_b = int(sides == "two")
+        keys = {(name, 0) for name in under[0]} | {(name, side_of_b) for name in under[1]}
+        people = sorted(keys.union(zip(listed, listed_sides, strict=True)))
+        index: tuple[dict[str, int], dict[str, int]] = {}, {}
+        for number, (name, side) in enumerate(people):
+            index[side][name] = number
+        ids = tuple(name for name, _ in people)
+        _warn_of_lookalikes(pairs, ids)
+        is_shared = not index[0].keys().isdisjoint(index[1])
+        return cls(
+            ids=ids,
+            on_side_b=np.array([side for _, side in people], np.bool_) if is_shared else None,
+            a=np.fromiter(map(index[0].__getitem__, a), np.int32),
+            b=np.fromiter(map(index[side_of_b].__getitem__, b), np.int32),
+            listed=np.array(
+                [index[side][name] for name, side in zip(listed, listed_sides, strict=True)],
+                np.int32,
+            ),
+        )
+
+
+def _refuse_shared_ids(pairs: Table, b: list[str], under_a: set[str]) -> None:
+    if not under_a.isdisjoint(b):
+        row = next(row for row, name in enumerate(b) if name in under_a)
+        raise pairs.error(
+            row,
+            f"the id {quoted(b[row])} is under both {quoted(pairs.title('a'))} and "
+            f"{quoted(pairs.title('b'))}. Add --sides two if those are two participants, "
+            "or --sides one if they are the same",
+        )
+
+
+def _read_sides(
+    participants: Table, pairs: Table, listed: list[str], under: tuple[set[str], set[str]]
+) -> list[int]:
+    known = {plain(pairs.title("a")): 0, plain(pairs.title("b")): 1, "a": 0, "b": 1}
+    cells = participants["side"] if "side" in participants else [""] * len(listed)
+    sides = []
+    for row, (name, cell) in enumerate(zip(listed, cells, strict=True)):
+        if cell and plain(cell) not in known:
+            raise participants.error(row, f"the side {quoted(cell)} is unknown. Write a or b")
+        if not cell and name in under[0] and name in under[1]:
+            raise participants.error(
+                row, f"{quoted(name)} is on both sides. Write a or b in a column named side"
+            )
+        sides.append(known[plain(cell)] if cell else int(name in under[1]))
+    return sides
+
+
+def _warn_of_lookalikes(pairs: Table, ids: tuple[str, ...]) -> None:
+    first: dict[str, str] = {}
+    twins = []
+    for name in ids:
+        look = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+        if first.setdefault(look, name) != name:
+            twins.append(f"{quoted(first[look])} / {quoted(name)}")
+    if twins:
+        warn(f"{pairs.name}: ids that look alike count as different: {listing(twins, most=3)}")

@@ -1,0 +1,64 @@
+"""A table of trimmed text cells, whatever kind of file it came from."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from probematch._core.errors import InputError, listing, warn
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows below a header, without the empty ones."""
+
+    name: str
+    header: Sequence[str]
+    header_line: int
+    cells: Sequence[list[str]]  # by column, then by row
+    positions: Mapping[str, int]  # of the columns that were recognised
+    comma_is_usual_decimal: bool
+    # Line numbers are only needed for messages, so they are found when one is.
+    find_lines: Callable[[], Sequence[int]]
+
+    def __len__(self) -> int:
+        return len(self.cells[0])
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.positions
+
+    def __getitem__(self, column: str) -> list[str]:
+        return self.cells[self.positions[column]]
+
+    def title(self, column: str) -> str:
+        return self.header[self.positions[column]]
+
+    def unrecognised(self) -> dict[str, list[str]]:
+        known = set(self.positions.values())
+        return {h: self.cells[i] for i, h in enumerate(self.header) if h and i not in known}
+
+    @cached_property
+    def lines(self) -> Sequence[int]:
+        """The line on which each row starts, counted from 1 as an editor does."""
+        return self.find_lines()
+
+    def place(self, rows: int | Iterable[int]) -> str:
+        lines = [self.lines[row] for row in (rows if isinstance(rows, Iterable) else [rows])]
+        return f"{self.name}, {'line' if len(lines) == 1 else 'lines'} {listing(lines, most=10)}"
+
+    def error(self, rows: int | Iterable[int], message: str) -> InputError:
+        return InputError(f"{self.place(rows)}: {message}")
+
+    @property
+    def header_place(self) -> str:
+        return f"{self.name}, line {self.header_line}"
+
+    def header_error(self, message: str) -> InputError:
+        return InputError(f"{self.header_place}: {message}")
+
+    def warn(self, rows: int | Iterable[int], message: str) -> None:
+        warn(f"{self.place(rows)}: {message}")
+
+
+def quoted(cell: str) -> str:
+    """A cell as a message shows it: short, and with no control characters."""
+    return repr(cell if len(cell) <= 40 else cell[:40] + "...")

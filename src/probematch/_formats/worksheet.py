@@ -1,0 +1,120 @@
+"""Writing the worksheet, which is the whole record of a programme's tests."""
+
+import os
+from collections.abc import Iterator
+
+import numpy as np
+
+from probematch._core.arrays import Ints
+from probematch._core.errors import InputError
+from probematch._core.pool import Pool, Status
+from probematch._formats.cells import as_text_cell, format_rows
+from probematch._formats.delimited import DelimitedFile, find_header
+from probematch._formats.files import FilePath, is_same_file, replace_file
+from probematch._formats.headers import PAIRS
+from probematch._formats.numbers import decimal_mark, format_number
+from probematch._formats.results import read_tests
+from probematch._formats.table import Table
+from probematch._formats.targets import check_target, existing_worksheet, separator_for
+from probematch._formats.text import TextFile
+from probematch._planning.plan import Plan
+
+_COLUMNS = ("a", "b", "probability", "weight", "round", "result")
+_RESULT_CELLS = {Status.PASSED.value: "passed", Status.FAILED.value: "failed"}
+
+
+def write_worksheet(plan: Plan, path: FilePath) -> None:
+    """Write all the tests so far, and then the plan's as a new round.
+
+    If the pool was read with a worksheet, its text is kept as it is, with any columns that people
+    added. The file is replaced in one step, so it is never half written.
+
+    Raises:
+        InputError: If `path` is the pairs or participants table, or holds results that the
+            plan's pool does not have.
+        WriteError: If the file cannot be written.
+    """
+    if not isinstance(plan, Plan):
+        raise InputError(f"write_worksheet takes a Plan and a path, not {type(plan).__name__}")
+    write_tests(plan.pool, plan._tests, path)
+
+
+def write_tests(pool: Pool, new: Ints, path: FilePath) -> None:
+    file = TextFile.detect(os.fspath(path), worksheet_to_extend(pool, path))
+    sheet = find_header(file, PAIRS, pool._origin.headers)
+    table = sheet.table(PAIRS, pool._origin.headers)
+    tests = read_tests(table, pool)
+    # Results that came through `with_results` are in no file yet.
+    on_file = np.zeros(len(pool.a), dtype=np.int8)
+    np.maximum.at(on_file, tests.pair, tests.status)
+    late = np.flatnonzero(on_file[tests.pair] < pool._status[tests.pair]).tolist()
+    results = {table.lines[row]: _RESULT_CELLS[pool._status[tests.pair[row]]] for row in late}
+    unwritten = np.flatnonzero((on_file == Status.UNTESTED) & (pool._status != Status.UNTESTED))
+    unwritten = unwritten[np.argsort(pool._round[unwritten], kind="stable")]
+
+    rows = _new_rows(pool, np.concatenate([unwritten, new]), table)
+    text = "".join(_kept_text(sheet, table, results))
+    text += format_rows(rows, sheet.separator, file.line_end())
+    replace_file(path, file.encode_alike(text))
+
+
+def worksheet_to_extend(pool: Pool, path: FilePath) -> bytes:
+    """The text that the next round is appended to. Raises if writing to `path` would lose any."""
+    origin = pool._origin
+    is_record = "results" in origin.sources and is_same_file(path, origin.sources["results"].path)
+    check_target(path, [] if is_record else origin.sources.values())
+    if existing := existing_worksheet(path, pool):
+        data, table = existing
+        tests = read_tests(table, pool)
+        known = np.append(pool._status, Status.UNTESTED)[tests.pair]
+        lost = (tests.status != Status.PENDING) & (tests.status != known)
+        if is_record and (lost | (known == Status.UNTESTED)).any():
+            raise InputError(f"{table.name}: it has changed since it was read. Plan again")
+        if lost.any():
+            raise table.error(
+                np.flatnonzero(lost),
+                "these results were not passed in, and would be lost. "
+                f"Add --results {table.name} to build on them, or choose another --out",
+            )
+        # The file may have gained notes since it was read or written, and those are kept too.
+        if is_record or (origin.worksheet is None and len(table) and known.all()):
+            return data
+    return origin.worksheet or format_rows([_COLUMNS], separator_for(path)).encode()
+
+
+def _kept_text(sheet: DelimitedFile, table: Table, results: dict[int, str]) -> Iterator[str]:
+    """The earlier rows, changed only to take `results` by line, and a round column if it lacks."""
+    separator, line_end, width = sheet.separator, sheet.file.line_end(), len(table.header)
+    yield sheet.title_text()
+    for record in sheet.records():
+        text, cells = record.text.rstrip("\r\n"), record.cells
+        own_end = record.text[len(text) :] or line_end
+        if record.line in results:
+            cells = cells + [""] * (width - len(cells))
+            cells[table.positions["result"]] = results[record.line]
+            text = format_rows([cells], separator, "\r\n").removesuffix("\r\n")
+        if "round" not in table and cells:
+            text += separator * (width + 1 - len(cells))
+            text += "round" if record.line == sheet.header_line else ""
+        yield text + own_end
+
+
+def _new_rows(pool: Pool, pairs: Ints, table: Table) -> Iterator[tuple[str, ...]]:
+    """The rows for these pairs, in the table's own columns and with its decimal mark."""
+    assert pool._prior is not None  # a pool without probabilities cannot have been planned for
+    mark = decimal_mark(table) or ("," if table.comma_is_usual_decimal else ".")
+    status = pool._status[pairs]
+    rounds = np.where(status == Status.UNTESTED, pool._next_round, pool._round[pairs])
+    cells = {
+        "a": [as_text_cell(pool.ids[i]) for i in pool.a[pairs].tolist()],
+        "b": [as_text_cell(pool.ids[i]) for i in pool.b[pairs].tolist()],
+        "probability": [format_number(p, mark) for p in pool._prior[pairs].tolist()],
+        "weight": [format_number(weight, mark) for weight in pool.weight[pairs].tolist()],
+        "round": list(map(str, rounds.tolist())),
+        "result": [_RESULT_CELLS.get(outcome, "") for outcome in status.tolist()],
+    }
+    positions = {"round": len(table.header), **table.positions}
+    columns = [[""] * len(pairs)] * (len(table.header) + ("round" not in table))
+    for column, position in positions.items():
+        columns[position] = cells[column]
+    return zip(*columns, strict=True)

@@ -1,0 +1,72 @@
+"""The verb `match`."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from probematch._core.arguments import choice, counts, whole_number
+from probematch._core.errors import InputError, counted, warn
+from probematch._core.graph import Graph
+from probematch._core.pool import Pool, Status
+from probematch._matching.exact import match_exactly
+from probematch._matching.matching import Matching
+from probematch._matching.objectives import OBJECTIVES, Objective
+
+MATCH_METHODS: dict[str, Callable[[Graph, Objective], Matching]] = {"exact": match_exactly}
+
+
+def match(
+    graph: Graph | Pool,
+    *,
+    objective: str = "weight",
+    method: str = "exact",
+    capacity: ArrayLike | None = None,
+    threads: int | None = None,
+) -> Matching:
+    """Find the best matching of a graph or a pool, with a certificate.
+
+    In a pool with results only the pairs that passed can be matched; in a pool without, every
+    pair is taken as certain. Participants whose presence is 0 are left out.
+
+    Weights count at their exact values, floats at their binary ones. The weighted objectives take
+    O(nm log n) operations on the weights at worst, and about linear time on sparse graphs.
+
+    Args:
+        graph: What to match.
+        objective: "weight", "cardinality", "cardinality_then_weight",
+            "cardinality_then_min_weight" or "min_weight_perfect".
+        method: "exact".
+        capacity: How many partners each vertex may have, or one number for all, in place of
+            the graph's or the pool's own. A pair is used once at most.
+        threads: The most threads to use. The solvers need only one.
+
+    Raises:
+        NoPerfectMatching: If the objective asks for a perfect matching and there is none.
+
+    >>> best = match(Graph.from_edges([("ann", "bo", 3), ("bo", "cy", 4)]))
+    >>> best.pairs, best.weight, best.unmatched
+    ([('bo', 'cy')], 4, ['ann'])
+    >>> best.verify()
+    """
+    goal = choice(objective, OBJECTIVES, "objective")
+    matcher = choice(method, MATCH_METHODS, "method")
+    if threads is not None:
+        whole_number(threads, "threads", least=1)
+    if not isinstance(graph, Graph | Pool):
+        raise InputError(
+            f"match takes a Graph or a Pool, not {type(graph).__name__}; "
+            "Graph.from_edges builds a graph from a list of edges"
+        )
+    if capacity is not None:
+        graph = replace(graph, capacity=counts(capacity, "capacity", len(graph.ids)))
+    return matcher(_known_pairs(graph, goal) if isinstance(graph, Pool) else graph, goal)
+
+
+def _known_pairs(pool: Pool, objective: Objective) -> Graph:
+    if pending := int(np.count_nonzero(pool._status == Status.PENDING)):
+        warn(f"{counted(pending, 'result is', 'results are')} pending and cannot be used yet")
+    usable = pool._status == (Status.PASSED if pool._has_results else Status.UNTESTED)
+    weight = pool._lightest if objective.weight_sign < 0 else pool.weight
+    return pool._graph(usable, pool.presence > 0, weight)

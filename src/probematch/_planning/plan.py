@@ -1,0 +1,136 @@
+"""The verb `plan`, and its result."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from probematch._core.arguments import choice
+from probematch._core.arrays import Ints, frozen
+from probematch._core.errors import InputError, counted, listing
+from probematch._core.pool import Pair, Pool, Status
+from probematch._planning.bound import upper_bound
+from probematch._planning.registry import PLAN_METHODS
+from probematch._planning.request import Budget, Request
+from probematch._simulation.estimate import Estimate
+from probematch._simulation.scenarios import check_uncertain, scoring_scenarios
+from probematch._simulation.simulate import Tally, simulate
+from probematch._simulation.valuation import BestMatching
+from probematch._simulation.workers import Threads
+
+PlanningFunction = Callable[[Pool, Budget], Iterable[Pair]]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Plan:
+    """The new tests of one round, with a forecast from scenarios that did not choose them.
+
+    Attributes:
+        pool: The pool that was planned for.
+        method: The name of the method.
+        upper_bound: An expected weight that no plan within the budget can beat. Where it rests
+            on sampling it is a mean plus four standard errors.
+    """
+
+    pool: Pool
+    method: str
+    upper_bound: float
+    _tests: Ints
+    _planned: Tally
+    _everything: Tally
+
+    @property
+    def pairs(self) -> list[Pair]:
+        """The pairs to test, by falling probability x weight x presences."""
+        return self.pool._name(self._tests)
+
+    @property
+    def expected(self) -> Estimate:
+        """The expected weight of the final matching, counting earlier rounds too."""
+        return self._planned.value.estimate()
+
+    @property
+    def test_everything(self) -> Estimate:
+        """The same if every pair were tested, on the same scenarios."""
+        return self._everything.value.estimate()
+
+    @property
+    def expected_matches(self) -> Estimate:
+        """The expected number of pairs in the final matching."""
+        return self._planned.matches.estimate()
+
+    @property
+    def likely_matches(self) -> tuple[int, int]:
+        """A range that holds the number of pairs in at least nine scenarios out of ten."""
+        return self._planned.matches.likely_range()
+
+    def __repr__(self) -> str:
+        return (
+            f"<Plan by {self.method}: {counted(len(self._tests), 'test')}, "
+            f"expected weight {self.expected.mean:.6g} ± {self.expected.standard_error:.2g}>"
+        )
+
+
+def plan(
+    pool: Pool,
+    *,
+    budget: int | None = None,
+    total: int | None = None,
+    method: str | PlanningFunction = "search",
+    scenarios: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+) -> Plan:
+    """Choose the tests that make the final matching heavy, and forecast it.
+
+    Pairs that have been tested or booked are not planned again and use none of the budget.
+
+    Args:
+        pool: The pool, with any results so far.
+        budget: The most new tests for a participant who has no budget of their own.
+        total: The most new tests in all. Give this, `budget`, or both.
+        method: A method's name, or a function that takes the pool and a `Budget` and returns
+            pairs of ids.
+        scenarios: How many the forecast draws. The default is as for `evaluate`.
+        seed: The same pool and seed give the same plan.
+        threads: The default is all cores. The result does not depend on it.
+
+    >>> pool = Pool.from_arrays([0, 1], [1, 2], [0.9, 0.2], ids=["ann", "bo", "cy"])
+    >>> plan(pool, budget=1).pairs
+    [('ann', 'bo')]
+    """
+    check_uncertain(pool)
+    scoring = scoring_scenarios(pool, scenarios, seed)
+    request = Request(pool, budget, total, scoring.seed, Threads(threads))
+    request.require_budget()
+    name, tests = choose(request, method)
+    valuations = [
+        BestMatching(pool, pool._status != Status.FAILED),
+        BestMatching(pool, request.tested(tests)),
+    ]
+    everything, planned = simulate(valuations, scoring, request.workers)
+    return Plan(
+        pool=pool,
+        method=name,
+        upper_bound=upper_bound(request, everything.value.estimate()),
+        _tests=frozen(request.by_worth(tests)),
+        _planned=planned,
+        _everything=everything,
+    )
+
+
+def choose(request: Request, method: str | PlanningFunction) -> tuple[str, Ints]:
+    """Run a method, and hold it to the budget."""
+    pool = request.pool
+    if callable(method):
+        name = getattr(method, "__name__", type(method).__name__)
+        tests = np.unique(pool._positions(method(pool, request.budget)))
+    else:
+        name, tests = method, np.unique(choice(method, PLAN_METHODS, "method")(request))
+    if len(again := tests[pool._status[tests] != Status.UNTESTED]):
+        raise InputError(f"{name} chose {listing(pool._name(again))}, tested or booked before")
+    if over := [repr(pool.ids[i]) for i in request.overload(tests).tolist()]:
+        raise InputError(f"{name} exceeded the budget of {listing(over)}")
+    if request.total is not None and len(tests) > request.total:
+        raise InputError(f"{name} chose {len(tests):,} tests, but the total is {request.total:,}")
+    return name, tests

@@ -1,0 +1,99 @@
+"""What a planning method is asked to do."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from probematch._core import limits
+from probematch._core.arguments import whole_number
+from probematch._core.arrays import Floats, Ints, Mask, degrees, frozen
+from probematch._core.errors import InputError
+from probematch._core.pool import NO_BUDGET, Pool, Status
+from probematch._simulation.scenarios import useful_weights
+from probematch._simulation.workers import Workers
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Budget:
+    """The limits on new tests in one round, as a planning function gets them.
+
+    Attributes:
+        per_participant: The most for each participant, in the order of `pool.ids`. It is never
+            more than the number of their pairs that are worth testing.
+        total: The most in all. It is never more than the limits above add up to.
+    """
+
+    per_participant: Ints
+    total: int
+
+
+@dataclass(frozen=True)
+class Request:
+    """One round to plan. Pairs are known by their positions in the pool."""
+
+    pool: Pool
+    per_participant: int | None
+    total: int | None
+    seed: int
+    workers: Workers
+
+    def __post_init__(self) -> None:
+        for name, value in (("budget", self.per_participant), ("total", self.total)):
+            if value is not None:
+                whole_number(value, name)
+
+    @cached_property
+    def weight(self) -> Floats:
+        return useful_weights(self.pool)
+
+    @cached_property
+    def worth(self) -> Floats:
+        """What each pair would add to the expected weight if it were the only one."""
+        pool = self.pool
+        return pool.probability * self.weight * (pool.presence[pool.a] * pool.presence[pool.b])
+
+    @cached_property
+    def candidates(self) -> Ints:
+        """The untested pairs that could add something, and whose ends may both be tested."""
+        pool, may_test = self.pool, self._allowance > 0
+        untested = pool._status == Status.UNTESTED
+        return np.flatnonzero(untested & (self.worth > 0) & may_test[pool.a] & may_test[pool.b])
+
+    @cached_property
+    def budget(self) -> Budget:
+        each = frozen(np.minimum(self._allowance, self.load(self.candidates)))
+        most = int(each.sum()) // 2
+        total = most if self.total is None else min(int(self.total), most)
+        return Budget(per_participant=each, total=total)
+
+    @cached_property
+    def _allowance(self) -> Ints:
+        default = limits.GRAPH_SIZE if self.per_participant is None else self.per_participant
+        own = self.pool._budget
+        return np.where(own == NO_BUDGET, min(default, limits.GRAPH_SIZE), own)
+
+    def require_budget(self) -> None:
+        unlimited = self.per_participant is None and (self.pool._budget == NO_BUDGET).any()
+        if unlimited and self.total is None:
+            raise InputError(
+                "say how many tests there may be: a budget for each participant (--budget K), "
+                "a total (--total N), or both"
+            )
+
+    def load(self, pairs: Ints) -> Ints:
+        """How many of these pairs each participant is in."""
+        return degrees(len(self.pool.ids), self.pool.a[pairs], self.pool.b[pairs])
+
+    def overload(self, pairs: Ints) -> Ints:
+        """The participants whose budgets these pairs would exceed."""
+        return np.flatnonzero(self.load(pairs) > self._allowance)
+
+    def by_worth(self, pairs: Ints) -> Ints:
+        return pairs[np.argsort(-self.worth[pairs], kind="stable")]
+
+    def tested(self, new: Ints) -> Mask:
+        """All the pairs whose results the final match will have, if these are added."""
+        tested = self.pool._booked
+        tested[new] = True
+        return tested

@@ -1,0 +1,1 @@
+"""Scenarios, estimates, and running them in parallel."""

@@ -1,0 +1,77 @@
+"""Estimates, and the statistics behind them, which merge."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Self
+
+import numpy as np
+
+from probematch._core.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """An expected value, estimated from independent scenarios.
+
+    Attributes:
+        mean: The average over the scenarios.
+        standard_error: The sampling error of that average. It does not say how much the real
+            outcome may differ from it, and it cannot see outcomes too rare to have been drawn.
+        scenarios: How many were drawn.
+    """
+
+    mean: float
+    standard_error: float
+    scenarios: int
+
+
+@dataclass(frozen=True)
+class Moments:
+    """A sample's mean and scatter. Nothing is squared unscaled, so no weight overflows."""
+
+    count: int
+    mean: float
+    scatter: float  # the root of the summed squared deviations
+
+    @classmethod
+    def of(cls, values: Floats) -> Self:
+        mean = float(values[0] + ((values - values[0]) / len(values)).sum())
+        return cls(len(values), mean, math.hypot(*(values - mean).tolist()))
+
+    def __add__(self, other: Self) -> Self:
+        count = self.count + other.count
+        gap = other.mean - self.mean
+        between = gap * math.sqrt(self.count * other.count / count)
+        scatter = math.hypot(self.scatter, other.scatter, between)
+        return type(self)(count, self.mean + gap * (other.count / count), scatter)
+
+    def estimate(self) -> Estimate:
+        error = self.scatter / math.sqrt(self.count * (self.count - 1))
+        return Estimate(self.mean, error, self.count)
+
+
+@dataclass(frozen=True)
+class MatchCounts:
+    """In how many scenarios each number of matches came about."""
+
+    frequency: Counter[int]
+
+    def __add__(self, other: Self) -> Self:
+        return type(self)(self.frequency + other.frequency)
+
+    def estimate(self) -> Estimate:
+        sizes, times = np.array(sorted(self.frequency.items())).T
+        mean = float(np.average(sizes, weights=times))
+        scatter = math.sqrt((times * (sizes - mean) ** 2).sum())
+        return Moments(self.frequency.total(), mean, scatter).estimate()
+
+    def likely_range(self) -> tuple[int, int]:
+        """At most one scenario in twenty lies below this range, and at most one above."""
+        return self._edge(sorted(self.frequency)), self._edge(sorted(self.frequency, reverse=True))
+
+    def _edge(self, sizes: list[int]) -> int:
+        so_far = accumulate(self.frequency[size] for size in sizes)
+        total = self.frequency.total()
+        return next(size for size, seen in zip(sizes, so_far, strict=True) if 20 * seen > total)

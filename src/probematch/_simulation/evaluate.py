@@ -1,0 +1,82 @@
+"""The verb `evaluate`, and single scenarios."""
+
+from collections.abc import Iterable
+from typing import Protocol, runtime_checkable
+
+from probematch._core import limits
+from probematch._core.arguments import seed_value, whole_number
+from probematch._core.arrays import Mask
+from probematch._core.graph import Graph
+from probematch._core.pool import Pair, Pool, Status
+from probematch._simulation.estimate import Estimate
+from probematch._simulation.scenarios import Stream, check_uncertain, draw, scoring_scenarios
+from probematch._simulation.simulate import Tally, simulate
+from probematch._simulation.valuation import BestMatching
+from probematch._simulation.workers import Threads, Workers
+
+
+@runtime_checkable
+class HasPairs(Protocol):
+    """A plan, as far as this layer knows one."""
+
+    @property
+    def pairs(self) -> list[Pair]: ...
+
+
+Tests = HasPairs | Iterable[Pair] | None
+
+
+def evaluate(
+    pool: Pool,
+    plan: Tests = None,
+    *,
+    scenarios: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+) -> Estimate:
+    """Estimate the expected weight of the final matching, if the planned tests are carried out.
+
+    In each scenario every pair passes with its probability and every participant is present with
+    theirs, all independently. The final matching is the heaviest among the pairs that have passed
+    already, or that are pending or planned and pass in the scenario.
+
+    Args:
+        pool: The pool, with any results so far.
+        plan: A `Plan`, a list of pairs of ids, or None to test every pair.
+        scenarios: How many to draw. The default is 10,000, and fewer for a large pool.
+        seed: Plans that are evaluated with one seed meet the same scenarios.
+        threads: The default is all cores. The result does not depend on it.
+
+    >>> pool = Pool.from_arrays([0, 1], [1, 2], probability=0.5)
+    >>> expected = evaluate(pool, scenarios=100_000)
+    >>> abs(expected.mean - 0.75) < 4 * expected.standard_error
+    True
+    """
+    return tally_plan(pool, plan, scenarios, seed, Threads(threads)).value.estimate()
+
+
+def tally_plan(pool: Pool, plan: Tests, count: int | None, seed: int, workers: Workers) -> Tally:
+    check_uncertain(pool)
+    scenarios = scoring_scenarios(pool, count, seed)
+    return simulate([BestMatching(pool, _tested(pool, plan))], scenarios, workers)[0]
+
+
+def draw_scenario(pool: Pool, plan: Tests = None, *, number: int = 0, seed: int = 0) -> Graph:
+    """Return one of the scenarios that `evaluate` averages over, as a graph to `match`.
+
+    Its edges are the tested pairs that pass with both ends present. Its vertices are the pool's,
+    and the absent have a capacity of 0.
+    """
+    check_uncertain(pool)
+    number = whole_number(number, "number", most=limits.MAX_SCENARIOS - 1)
+    passes, present = draw(pool, seed_value(seed), Stream.SCORING, number)
+    return pool._graph(passes & _tested(pool, plan), present, pool.weight)
+
+
+def _tested(pool: Pool, plan: Tests) -> Mask:
+    if plan is None:
+        not_failed: Mask = pool._status != Status.FAILED
+        return not_failed
+    tested = pool._booked
+    tested[pool._positions(plan.pairs if isinstance(plan, HasPairs) else plan)] = True
+    return tested
