@@ -1,0 +1,38 @@
+import signal
+
+import numpy as np
+import pytest
+
+from probematch._simulation.scenarios import Scenarios
+from probematch._simulation.valuation import BestMatching
+from tests.reference.random_inputs import small_pool
+
+
+class Stop(Exception):
+    pass
+
+
+def stop(*_):
+    raise Stop
+
+
+@pytest.fixture
+def solve_for_hours():
+    pool = small_pool(0, n=300, m=40_000)
+    valuation = BestMatching(pool, np.ones(len(pool.a), bool))
+    return lambda check: valuation.solve(Scenarios(0, 0, range(10**7)), check)
+
+
+def test_a_kernel_lets_signal_handlers_run(solve_for_hours):
+    before = signal.signal(signal.SIGALRM, stop)
+    signal.setitimer(signal.ITIMER_REAL, 0.1)
+    try:
+        with pytest.raises(Stop):
+            solve_for_hours(None)
+    finally:
+        signal.signal(signal.SIGALRM, before)
+
+
+def test_a_kernel_on_another_thread_is_stopped_through_its_check(solve_for_hours):
+    with pytest.raises(Stop):
+        solve_for_hours(stop)

@@ -1,0 +1,77 @@
+"""The commands and examples in the docs run, and print what the docs show."""
+
+import re
+import runpy
+import shlex
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+import probematch as pm
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+
+
+def outline(text):
+    """Figures may differ between platforms, and with them the line breaks."""
+    return " ".join(re.sub(r"\d[\d,.]*", "#", text).split())
+
+
+@pytest.fixture
+def clone(desk, monkeypatch):
+    shutil.copytree(ROOT / "examples", "examples")
+
+    def run(line):
+        program, *arguments = shlex.split(line.removeprefix("uv run "))
+        if program == "python":
+            monkeypatch.setattr(sys, "argv", arguments)
+            runpy.run_path(arguments[0], run_name="__main__")
+            return ""
+        result = desk.run("", *arguments)
+        assert (program, result.status, result.err) == ("probematch", 0, "")
+        return result.out
+
+    return run
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "console")], ids=lambda p: p.name)
+def test_transcripts(clone, page):
+    for entry in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
+        line, _, shown = entry.partition("\n")
+        assert outline(clone(line)) == outline(shown)
+
+
+def test_the_readmes_first_command(clone):
+    assert "tests planned" in clone(blocks(PAGES[0], "sh")[0].splitlines()[0])
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
+def test_python_examples(clone, page):
+    names = {}
+    for block in blocks(page, "python"):
+        exec(block, names)
+    assert names["pm"] is pm
+
+
+def test_the_example_tables_are_what_their_script_writes(clone):
+    clone("uv run python examples/make_mentoring.py")
+    for table in Path("examples").glob("*.csv"):
+        assert table.read_text() == (ROOT / table).read_text()
+
+
+def test_every_public_name_is_documented():
+    text = (ROOT / "docs/python.md").read_text()
+    assert [name for name in pm.__all__ if not re.search(rf"`{name}\b", text)] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
