@@ -11,22 +11,16 @@ find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module ${SK
 find_package(nanobind CONFIG REQUIRED)
 
 # The kernels know nothing of Python.
-add_library(
-  kernels STATIC
-  cpp/cardinality/forest.cpp
-  cpp/cardinality/greedy_start.cpp
-  cpp/simulation/scenario_solver.cpp
-  cpp/weighted/solver.cpp)
+file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS cpp/*.cpp)
+file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+list(REMOVE_ITEM kernel_sources ${binding_sources})
+add_library(kernels STATIC ${kernel_sources})
 target_include_directories(kernels PUBLIC cpp)
 target_compile_options(kernels PRIVATE -Wall -Wextra -Wshadow $<$<BOOL:${PROBEMATCH_WERROR}>:-Werror>)
 set_target_properties(kernels PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 
 # Without NOMINSIZE, kernel code that is inlined into the bindings would be compiled with -Os.
-nanobind_add_module(
-  _native STABLE_ABI NOMINSIZE
-  cpp/bindings/matching.cpp
-  cpp/bindings/module.cpp
-  cpp/bindings/simulation.cpp)
+nanobind_add_module(_native STABLE_ABI NOMINSIZE ${binding_sources})
 target_link_libraries(_native PRIVATE kernels)
 
 install(TARGETS _native LIBRARY DESTINATION probematch)

@@ -71,6 +71,9 @@ _RUN_OPTIONS = [
     click.option("--json", "as_json", is_flag=True, help="Print JSON in place of the summary."),
 ]
 
+effort_option = click.option(
+    "--effort", type=float, default=1, metavar="E", help="Scales the number of steps in a search."
+)
 scenarios_option = click.option(
     "--scenarios",
     type=click.IntRange(limits.MIN_SCENARIOS, limits.MAX_SCENARIOS),

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from probematch._cli import output
-from probematch._cli.options import pool_command, scenarios_option
+from probematch._cli.options import effort_option, pool_command, scenarios_option
 from probematch._core import progress
 from probematch._core.errors import counted
 from probematch._core.pool import Pool, Status
@@ -28,6 +28,7 @@ from probematch._planning.registry import PLAN_METHODS
 @click.option(
     "--method", type=click.Choice(list(PLAN_METHODS)), default="search", help="How to choose."
 )
+@effort_option
 @scenarios_option
 @pool_command
 def plan_command(pool: Pool, out: str, as_json: bool, **options: Any) -> str:

@@ -23,6 +23,16 @@ def whole_number(value: object, name: str, *, least: int = 0, most: int | None =
     raise InputError(f"{name} must be a whole number {allowed}, not {value!r}")
 
 
+def positive_number(value: object, name: str) -> float:
+    if (
+        isinstance(value, numbers.Real)
+        and not isinstance(value, bool)
+        and 0 < float(value) < np.inf
+    ):
+        return float(value)
+    raise InputError(f"{name} must be a finite number above 0, not {value!r}")
+
+
 def seed_value(seed: object) -> int:
     return whole_number(seed, "seed", most=2**64 - 1)
 

@@ -77,6 +77,7 @@ def plan(
     budget: int | None = None,
     total: int | None = None,
     method: str | PlanningFunction = "search",
+    effort: float = 1,
     scenarios: int | None = None,
     seed: int = 0,
     threads: int | None = None,
@@ -91,6 +92,7 @@ def plan(
         total: The most new tests in all. Give this, `budget`, or both.
         method: A method's name, or a function that takes the pool and a `Budget` and returns
             pairs of ids.
+        effort: Scales the work of a search, which is counted in steps and never by the clock.
         scenarios: How many the forecast draws. The default is as for `evaluate`.
         seed: The same pool and seed give the same plan.
         threads: The default is all cores. The result does not depend on it.
@@ -101,7 +103,7 @@ def plan(
     """
     check_uncertain(pool)
     scoring = scoring_scenarios(pool, scenarios, seed)
-    request = Request(pool, budget, total, scoring.seed, Threads(threads))
+    request = Request(pool, budget, total, scoring.seed, Threads(threads), effort)
     request.require_budget()
     name, tests = choose(request, method)
     valuations = [

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from probematch._core import limits
-from probematch._core.arguments import whole_number
+from probematch._core.arguments import positive_number, whole_number
 from probematch._core.arrays import Floats, Ints, Mask, degrees, frozen
 from probematch._core.errors import InputError
 from probematch._core.pool import NO_BUDGET, Pool, Status
@@ -37,8 +37,10 @@ class Request:
     total: int | None
     seed: int
     workers: Workers
+    effort: float = 1
 
     def __post_init__(self) -> None:
+        positive_number(self.effort, "effort")
         for name, value in (("budget", self.per_participant), ("total", self.total)):
             if value is not None:
                 whole_number(value, name)

@@ -35,6 +35,21 @@ class Selection:
         self._room -= self._request.load(pairs)
         self._left -= len(pairs)
 
+    def fill(self, order: Ints | None = None) -> None:
+        """Add the open pairs one by one, by falling worth or in this order, if they still fit."""
+        pool = self._request.pool
+        pairs = self._request.by_worth(self.open_pairs()) if order is None else order
+        pairs = pairs[~self._chosen[pairs]]
+        room, fitting = self._room.tolist(), []
+        for pair, a, b in zip(
+            *(x.tolist() for x in (pairs, pool.a[pairs], pool.b[pairs])), strict=True
+        ):
+            if room[a] and room[b]:
+                room[a] -= 1
+                room[b] -= 1
+                fitting.append(pair)
+        self.add(np.array(fitting[: self._left], dtype=np.int64))
+
     def add_matchings(self) -> None:
         """Add the matching of greatest worth among the open pairs, until there are none."""
         request, n = self._request, len(self._room)
