@@ -1,16 +1,18 @@
 """The verb `plan`, and its result."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any, Unpack
 
 import numpy as np
 
 from probematch._core.arguments import choice
 from probematch._core.arrays import Ints, frozen
 from probematch._core.errors import InputError, counted, listing
-from probematch._core.pool import Pair, Pool, Status
+from probematch._core.pool import NO_BUDGET, Pair, Pool, Status
 from probematch._planning.bound import upper_bound
-from probematch._planning.registry import PLAN_METHODS
+from probematch._planning.parameters import Parameters, checked_parameters, sets_size
+from probematch._planning.registry import GUARANTEES, PLAN_METHODS
 from probematch._planning.request import Budget, Request
 from probematch._simulation.estimate import Estimate
 from probematch._simulation.scenarios import check_uncertain, scoring_scenarios
@@ -30,11 +32,14 @@ class Plan:
         method: The name of the method.
         upper_bound: An expected weight that no plan within the budget can beat. Where it rests
             on sampling it is a mean plus four standard errors.
+        guarantee: What a paper proves about the plan, with the conditions. It is None unless the
+            method ran with the paper's parameters, under no budget, on a pool of the paper's kind.
     """
 
     pool: Pool
     method: str
     upper_bound: float
+    guarantee: str | None = None
     _tests: Ints
     _planned: Tally
     _everything: Tally
@@ -81,6 +86,7 @@ def plan(
     scenarios: int | None = None,
     seed: int = 0,
     threads: int | None = None,
+    **parameters: Unpack[Parameters],
 ) -> Plan:
     """Choose the tests that make the final matching heavy, and forecast it.
 
@@ -96,6 +102,9 @@ def plan(
         scenarios: How many the forecast draws. The default is as for `evaluate`.
         seed: The same pool and seed give the same plan.
         threads: The default is all cores. The result does not depend on it.
+        **parameters: A paper's own: `R`, `b`, `beta`, `epsilon`, `p0` and `sparsify`, for the
+            methods that have them. With any but the last, no budget is needed, and without one
+            the algorithm runs as published.
 
     >>> pool = Pool.from_arrays([0, 1], [1, 2], [0.9, 0.2], ids=["ann", "bo", "cy"])
     >>> plan(pool, budget=1).pairs
@@ -104,8 +113,10 @@ def plan(
     check_uncertain(pool)
     scoring = scoring_scenarios(pool, scenarios, seed)
     request = Request(pool, budget, total, scoring.seed, Threads(threads), effort)
-    request.require_budget()
-    name, tests = choose(request, method)
+    given = checked_parameters(parameters, method, PLAN_METHODS)
+    if not sets_size(given):
+        request.require_budget()
+    name, tests = choose(request, method, given)
     valuations = [
         BestMatching(pool, pool._status != Status.FAILED),
         BestMatching(pool, request.tested(tests)),
@@ -115,20 +126,31 @@ def plan(
         pool=pool,
         method=name,
         upper_bound=upper_bound(request, everything.value.estimate()),
+        guarantee=_guarantee(request, name, given),
         _tests=frozen(request.by_worth(tests)),
         _planned=planned,
         _everything=everything,
     )
 
 
-def choose(request: Request, method: str | PlanningFunction) -> tuple[str, Ints]:
+def _guarantee(request: Request, name: str, parameters: Mapping[str, Any]) -> str | None:
+    no_limit = request.per_participant is None and request.total is None
+    if no_limit and (request.pool._budget == NO_BUDGET).all() and name in GUARANTEES:
+        return GUARANTEES[name](request, **parameters)
+    return None
+
+
+def choose(
+    request: Request, method: str | PlanningFunction, parameters: Mapping[str, Any] | None = None
+) -> tuple[str, Ints]:
     """Run a method, and hold it to the budget."""
     pool = request.pool
     if callable(method):
         name = getattr(method, "__name__", type(method).__name__)
         tests = np.unique(pool._positions(method(pool, request.budget)))
     else:
-        name, tests = method, np.unique(choice(method, PLAN_METHODS, "method")(request))
+        run = choice(method, PLAN_METHODS, "method")
+        name, tests = method, np.unique(run(request, **(parameters or {})))
     if len(again := tests[pool._status[tests] != Status.UNTESTED]):
         raise InputError(f"{name} chose {listing(pool._name(again))}, tested or booked before")
     if over := [repr(pool.ids[i]) for i in request.overload(tests).tolist()]:

@@ -1,10 +1,13 @@
 """A plan in the making, with the steps that several methods share."""
 
+import math
+from bisect import bisect_left
+
 import numpy as np
 
 from probematch._core import progress
-from probematch._core.arrays import Ints
-from probematch._matching.problem import Problem
+from probematch._core.arrays import Floats, Ints, Vertices
+from probematch._matching.capacities import expand
 from probematch._matching.solvers import rounded_gains, solve
 from probematch._planning.request import Request
 
@@ -50,14 +53,43 @@ class Selection:
                 fitting.append(pair)
         self.add(np.array(fitting[: self._left], dtype=np.int64))
 
-    def add_matchings(self) -> None:
-        """Add the matching of greatest worth among the open pairs, until there are none."""
-        request, n = self._request, len(self._room)
-        while len(pairs := self.open_pairs()):
+    def add_b_matching(self, most: Ints | int) -> None:
+        """Add the open pairs of greatest worth that give nobody more than `most` new tests."""
+        request, pairs = self._request, self.open_pairs()
+        u, v = request.pool.a[pairs], request.pool.b[pairs]
+        self.add(pairs[heaviest(u, v, request.worth[pairs], np.minimum(self._room, most))])
+
+    def add_matchings(self, rounds: float = math.inf) -> None:
+        """Add the matching of greatest worth among the open pairs, `rounds` times or to the end.
+
+        A matching gives each participant as many partners as their capacity allows.
+        """
+        request = self._request
+        while rounds > 0 and len(pairs := self.open_pairs()):
             progress.report("Choosing tests", 1 - self._left / request.budget.total)
-            if len(pairs) <= self._left and (request.load(pairs) <= self._room).all():
+            load = request.load(pairs)
+            # Each round takes a pair or one of its neighbours, so it waits for fewer than this.
+            exhaustive = rounds >= 2 * int(load.max()) - 1
+            if exhaustive and len(pairs) <= self._left and (load <= self._room).all():
                 return self.add(pairs)
-            u, v = request.pool.a[pairs], request.pool.b[pairs]
-            mate, _ = solve(Problem(n, u, v, rounded_gains(request.worth[pairs], n)))
-            self.add(pairs[mate[u] == v])
+            self.add_b_matching(request.pool.capacity)
+            rounds -= 1
         return None
+
+
+def heaviest(u: Vertices, v: Vertices, worth: Floats, capacity: Ints) -> Ints:
+    """Which of these distinct pairs form the b-matching of greatest worth."""
+    expansion = expand(u, v, capacity)
+    mate, _ = solve(expansion.problem(rounded_gains(worth, expansion.vertex_count)))
+    return expansion.used_pairs(mate)
+
+
+def tests_each(request: Request) -> int:
+    """The one budget K that stands for all the limits, where a method can take only one.
+
+    It is the request's own, or less if fewer tests for each participant would use up the total.
+    """
+    each, total = request.budget.per_participant, request.budget.total
+    levels = range(int(each.max(initial=0)))
+    enough = bisect_left(levels, total, key=lambda k: int(np.minimum(each, k).sum()) // 2)
+    return max(1, min(enough, request.per_participant or enough))
