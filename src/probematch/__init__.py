@@ -8,6 +8,7 @@
 [('A', 'B')]
 """
 
+from probematch import instances
 from probematch._core.errors import (
     InputError,
     NoPerfectMatching,
@@ -22,6 +23,13 @@ from probematch._formats.read_pool import read_pool
 from probematch._formats.worksheet import write_worksheet
 from probematch._matching.match import match
 from probematch._matching.matching import Matching
+from probematch._papers.analysis.analyse import (
+    FractionalMatching,
+    SamplingAnalysis,
+    analyse_sampling,
+)
+from probematch._papers.claim import Claim
+from probematch._papers.reproduce import reproduce
 from probematch._planning.plan import Plan, plan
 from probematch._planning.request import Budget
 from probematch._simulation.estimate import Estimate
@@ -29,7 +37,9 @@ from probematch._simulation.evaluate import draw_scenario, evaluate
 
 __all__ = [
     "Budget",
+    "Claim",
     "Estimate",
+    "FractionalMatching",
     "Graph",
     "InputError",
     "Matching",
@@ -38,12 +48,16 @@ __all__ = [
     "Pool",
     "ProbematchError",
     "ProbematchWarning",
+    "SamplingAnalysis",
     "VerificationError",
     "WriteError",
+    "analyse_sampling",
     "draw_scenario",
     "evaluate",
+    "instances",
     "match",
     "plan",
     "read_pool",
+    "reproduce",
     "write_worksheet",
 ]

@@ -11,6 +11,7 @@ import click
 from probematch._cli.evaluate import evaluate_command
 from probematch._cli.match import match_command
 from probematch._cli.plan import plan_command
+from probematch._cli.reproduce import reproduce_command
 from probematch._core.errors import (
     InputError,
     NoPerfectMatching,
@@ -33,6 +34,7 @@ def commands() -> None:
 commands.add_command(plan_command)
 commands.add_command(evaluate_command)
 commands.add_command(match_command)
+commands.add_command(reproduce_command)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

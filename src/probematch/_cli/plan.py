@@ -1,5 +1,6 @@
 """`probematch plan`."""
 
+import math
 from typing import Any
 
 import click
@@ -71,9 +72,10 @@ def _summary(planned: Plan, out: str, budget: int | None, total: int | None) -> 
         if tests or (pool._status == Status.PENDING).any()
         else f"Next, raise the budget, or match:\n{match_line}"
     )
+    forecast = output.forecast_in_words(pool, planned._planned)
     paragraphs = [
         output.paragraph(chosen, output.tests_so_far(pool)),
-        output.paragraph(output.forecast_in_words(pool, planned._planned), _shares(planned)),
+        output.paragraph(forecast, _shares(planned), _distance_from_best(planned)),
         output.paragraph(output.assumptions(planned.expected.scenarios)),
         next_steps,
     ]
@@ -85,3 +87,13 @@ def _shares(planned: Plan) -> str:
         return "Testing every pair gave no match in any scenario either."
     share = planned.expected.mean / planned.test_everything.mean
     return f"That is {share:.1%} of what testing every pair would give."
+
+
+def _distance_from_best(planned: Plan) -> str:
+    """The forecast can pass the bound by chance, so no gap is claimed below its own noise."""
+    expected, bound = planned.expected, planned.upper_bound
+    if expected.mean == 0 or bound <= 0:
+        return ""
+    gap = max(bound - expected.mean, 2 * expected.standard_error) / bound
+    thousandths = min(math.ceil(round(1000 * gap, 6)), 1000)
+    return f"Up to sampling error, it is within {thousandths / 10:g}% of the best possible plan."

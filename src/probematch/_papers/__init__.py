@@ -1,0 +1,1 @@
+"""The papers as runnable code: their claims, and the devices of their proofs."""

@@ -1,0 +1,1 @@
+"""The analysis of the method `sampling`, by Farhadi, Gilbert and Hajiaghayi."""

@@ -1,0 +1,74 @@
+"""Hard pools, and the share of testing everything that a method keeps on them."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from probematch._core.arrays import Ints
+from probematch._core.pool import Pool
+from probematch._papers.claim import Finding, Run, at_least
+from probematch._planning.plan import choose
+from probematch._planning.request import Request
+from probematch._simulation.estimate import Estimate
+from probematch._simulation.scenarios import scoring_scenarios
+from probematch._simulation.simulate import simulate
+from probematch._simulation.valuation import BestMatching
+from probematch._simulation.workers import Threads
+
+_SCENARIOS = 200
+
+
+def bridged(size: int, p: float, presence: float = 1, bridge_weight: float = 1) -> Pool:
+    """Two complete bipartite graphs, and a matching between them that a plan must not neglect.
+
+    Their far sides have room for just those whose pair in that matching fails.
+    """
+    outer = round((1 - p) * size)
+    inner, beyond = np.indices((size, outer)).reshape(2, -1)
+    a = np.concatenate([np.arange(size), inner, size + inner])
+    b = np.concatenate([size + np.arange(size), 2 * size + beyond, 2 * size + outer + beyond])
+    weight = np.where(np.arange(len(a)) < size, bridge_weight, 1)
+    return Pool.from_arrays(a, b, p, weight, presence=presence)
+
+
+def fringed(size: int, p: float, presence: float = 1, core_weight: float = 1) -> Pool:
+    """A complete bipartite graph that draws tests away from a pendant pair at each vertex."""
+    left, right = np.indices((size, size)).reshape(2, -1)
+    a = np.concatenate([left, np.arange(2 * size)])
+    b = np.concatenate([size + right, 2 * size + np.arange(2 * size)])
+    weight = np.where(np.arange(len(a)) < size**2, core_weight, 1)
+    return Pool.from_arrays(a, b, p, weight, presence=presence)
+
+
+def worst_ratio(
+    claim: str,
+    printed: float,
+    pools: Mapping[str, Pool],
+    method: str,
+    parameters: Mapping[str, int],
+    run: Run,
+    note: str = "",
+) -> Finding:
+    """Hold the method's lowest ratio on these pools against the printed one."""
+    ratios = {}
+    for name, pool in pools.items():
+        request = Request(pool, None, None, run.seed, Threads(run.threads))
+        ratios[name] = _ratio(request, choose(request, method, parameters)[1])
+    worst = min(ratios, key=lambda name: ratios[name].mean)
+    settings = " and ".join(f"{name} = {value}" for name, value in parameters.items())
+    how = f"With {settings}; the worst of {len(pools)} hard pools is the {worst} one."
+    return at_least(claim, printed, ratios[worst], f"{how} {note}".strip())
+
+
+def _ratio(request: Request, tests: Ints) -> Estimate:
+    """The error is by the delta method, on scenarios that both sides share."""
+    pool = request.pool
+    valuations = [BestMatching(pool, request.tested(x)) for x in (request.candidates, tests)]
+    scenarios = scoring_scenarios(pool, _SCENARIOS, request.seed)
+    everything, planned = simulate(valuations, scenarios, request.workers)
+    whole, part, gap = (x.estimate() for x in (everything.value, planned.value, planned.shortfall))
+    r = part.mean / whole.mean
+    variance = (1 - r) * (part.standard_error**2 - r * whole.standard_error**2)
+    variance += r * gap.standard_error**2
+    return Estimate(r, math.sqrt(max(variance, 0)) / whole.mean, _SCENARIOS)

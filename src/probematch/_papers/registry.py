@@ -1,0 +1,11 @@
+"""The papers by their short names. The command line reads this too."""
+
+from probematch._papers import few_queries, generalized
+
+PAPERS = {
+    paper.name: paper
+    for paper in (
+        few_queries.PAPER,
+        generalized.PAPER,
+    )
+}

@@ -1,0 +1,30 @@
+"""The verb `reproduce`."""
+
+from probematch._core import progress
+from probematch._core.arguments import choice, seed_value, whole_number
+from probematch._papers.claim import Claim, Run
+from probematch._papers.registry import PAPERS
+
+
+def reproduce(
+    paper: str | None = None, *, seed: int = 0, threads: int | None = None
+) -> list[Claim]:
+    """Check the claims of the papers that probematch implements, by computing each one now.
+
+    Args:
+        paper: A paper's short name, as `probematch reproduce --help` lists them. The default is
+            all of them.
+        seed: The same seed gives the same figures.
+        threads: The default is all cores. The result does not depend on it.
+    """
+    papers = PAPERS.values() if paper is None else [choice(paper, PAPERS, "paper")]
+    if threads is not None:
+        threads = whole_number(threads, "threads", least=1)
+    run = Run(seed_value(seed), threads)
+    checks = [(each.name, check) for each in papers for check in each.checks]
+    claims: list[Claim] = []
+    for done, (name, check) in enumerate(checks):
+        progress.report("Checking claims", done / len(checks))
+        with progress.listening(lambda *_: None):  # the steps of a check would only flicker
+            claims += [finding.in_paper(name) for finding in check(run)]
+    return claims
