@@ -22,6 +22,7 @@ from probematch._formats.read_pool import read_pool
 from probematch._formats.worksheet import write_worksheet
 from probematch._matching.match import match
 from probematch._matching.matching import Matching
+from probematch._planning.compare import Comparison, ComparisonRow, compare
 from probematch._planning.plan import Plan, plan
 from probematch._planning.request import Budget
 from probematch._simulation.estimate import Estimate
@@ -29,6 +30,8 @@ from probematch._simulation.evaluate import draw_scenario, evaluate
 
 __all__ = [
     "Budget",
+    "Comparison",
+    "ComparisonRow",
     "Estimate",
     "Graph",
     "InputError",
@@ -40,6 +43,7 @@ __all__ = [
     "ProbematchWarning",
     "VerificationError",
     "WriteError",
+    "compare",
     "draw_scenario",
     "evaluate",
     "match",

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import click
 
+from probematch._cli.compare import compare_command
 from probematch._cli.evaluate import evaluate_command
 from probematch._cli.match import match_command
 from probematch._cli.plan import plan_command
@@ -32,6 +33,7 @@ def commands() -> None:
 
 commands.add_command(plan_command)
 commands.add_command(evaluate_command)
+commands.add_command(compare_command)
 commands.add_command(match_command)
 
 

@@ -3,23 +3,30 @@
 import click
 
 from probematch._cli import output
-from probematch._cli.options import pool_command, scenarios_option
+from probematch._cli.options import (
+    pool_command,
+    scenarios_option,
+    scheduler_client,
+    scheduler_option,
+)
 from probematch._core.errors import counted
 from probematch._core.pool import Pool
 from probematch._formats.files import read_file
 from probematch._formats.results import read_planned_pairs
 from probematch._simulation.evaluate import tally_plan
-from probematch._simulation.workers import Threads
+from probematch._simulation.executors import workers_for
 
 
 @click.command("evaluate", short_help="Forecast the matching that a worksheet will give.")
 @click.option("--plan", metavar="W2", help="The pairs to test. The default is every pair.")
 @scenarios_option
+@scheduler_option
 @pool_command
 def evaluate_command(
     pool: Pool,
     plan: str | None,
     scenarios: int | None,
+    scheduler: str | None,
     seed: int,
     threads: int | None,
     as_json: bool,
@@ -29,7 +36,8 @@ def evaluate_command(
     if plan is not None:
         sources["plan"], data = read_file(plan)
         pairs = read_planned_pairs(pool, plan, data)
-    tally = tally_plan(pool, pairs, scenarios, seed, Threads(threads))
+    with scheduler_client(scheduler) as client:
+        tally = tally_plan(pool, pairs, scenarios, seed, workers_for(threads, client))
     if as_json:
         fields = {
             "expected": tally.value.estimate(),

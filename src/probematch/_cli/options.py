@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import click
@@ -10,8 +11,25 @@ import click
 from probematch._cli.progress import showing_progress
 from probematch._core import limits, progress
 from probematch._formats.read_pool import read_pool
+from probematch._simulation.cluster import connected
 
 Command = Callable[..., None]
+
+
+class ListOf(click.ParamType):
+    """Values with commas between them."""
+
+    name = "list"
+
+    def __init__(self, item: click.ParamType, description: str) -> None:
+        self._item = item
+        self._description = description
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return [self._item.convert(part.strip(), param, ctx) for part in value.split(",")]
+        except click.BadParameter:
+            self.fail(f"{value!r} is not a list of {self._description}", param, ctx)
 
 
 def _parse_columns(
@@ -80,6 +98,13 @@ scenarios_option = click.option(
     metavar="N",
     help="How many scenarios to draw. The default is 10,000, and fewer for a large pool.",
 )
+scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS", help="Simulate on the Dask cluster of a scheduler you trust."
+)
+
+
+def scheduler_client(address: str | None) -> AbstractContextManager[Any]:
+    return nullcontext() if address is None else connected(address)
 
 
 def pool_command(command: Callable[..., str]) -> Command:

@@ -4,6 +4,7 @@ import dataclasses
 import json
 import math
 import shlex
+import shutil
 import textwrap
 from collections.abc import Mapping
 from importlib.metadata import version
@@ -38,7 +39,18 @@ def as_json_text(fields: Mapping[str, Any], sources: Mapping[str, Source]) -> st
 
 def paragraph(*sentences: str) -> str:
     text = " ".join(filter(None, sentences))
-    return textwrap.fill(text, _WIDTH, break_long_words=False, break_on_hyphens=False)
+    width = min(_WIDTH, shutil.get_terminal_size((_WIDTH, 0)).columns)
+    return textwrap.fill(text, width, break_long_words=False, break_on_hyphens=False)
+
+
+def table(columns: Mapping[str, list[str]], *, left: int) -> str:
+    """Cells under their headings. The first `left` columns are words, and the rest are figures."""
+    padded = []
+    for place, (heading, cells) in enumerate(columns.items()):
+        width = max(map(len, [heading, *cells]))
+        pad = str.ljust if place < left else str.rjust
+        padded.append([pad(cell, width) for cell in (heading, "-" * width, *cells)])
+    return "\n".join("  ".join(line) for line in zip(*padded, strict=True))
 
 
 def shown(name: object) -> str:
@@ -59,9 +71,9 @@ def command_line(verb: str, **options: object) -> str:
     return "  " + shlex.join(words)
 
 
-def with_error(estimate: Estimate) -> tuple[str, str]:
-    """The mean and its standard error, to the error's second digit."""
-    scale = estimate.standard_error or abs(estimate.mean) / 1000 or 1
+def with_error(estimate: Estimate, scale: float = 0) -> tuple[str, str]:
+    """The mean and its standard error, to the second digit of `scale` or else of the error."""
+    scale = scale or estimate.standard_error or abs(estimate.mean) / 1000 or 1
     decimals = max(0, 1 - math.floor(math.log10(scale)))
     if decimals > 9 or estimate.mean >= 1e15:
         return f"{estimate.mean:.4g}", f"{estimate.standard_error:.2g}"

@@ -27,6 +27,20 @@ class Estimate:
     scenarios: int
 
 
+def ratio(part: Estimate, whole: Estimate, difference: Estimate) -> Estimate:
+    """The ratio r of two means over the same scenarios, taking 0 / 0 as 1.
+
+    By the delta method its error is that of (part - r whole) / whole.mean. The covariance in that
+    follows from the error of the difference.
+    """
+    if whole.mean == 0:
+        return Estimate(1.0, 0.0, whole.scenarios)
+    r = part.mean / whole.mean
+    x, y, d = (each.standard_error / whole.mean for each in (part, whole, difference))
+    variance = r * d**2 + (1 - r) * (x**2 - r * y**2)
+    return Estimate(r, math.sqrt(max(variance, 0)), whole.scenarios)
+
+
 @dataclass(frozen=True)
 class Moments:
     """A sample's mean and scatter. Nothing is squared unscaled, so no weight overflows."""

@@ -1,6 +1,7 @@
 """The verb `evaluate`, and single scenarios."""
 
 from collections.abc import Iterable
+from concurrent.futures import Executor
 from typing import Protocol, runtime_checkable
 
 from probematch._core import limits
@@ -9,10 +10,11 @@ from probematch._core.arrays import Mask
 from probematch._core.graph import Graph
 from probematch._core.pool import Pair, Pool, Status
 from probematch._simulation.estimate import Estimate
+from probematch._simulation.executors import DaskClient, workers_for
 from probematch._simulation.scenarios import Stream, check_uncertain, draw, scoring_scenarios
 from probematch._simulation.simulate import Tally, simulate
 from probematch._simulation.valuation import BestMatching
-from probematch._simulation.workers import Threads, Workers
+from probematch._simulation.workers import Workers
 
 
 @runtime_checkable
@@ -33,6 +35,7 @@ def evaluate(
     scenarios: int | None = None,
     seed: int = 0,
     threads: int | None = None,
+    executor: Executor | DaskClient | None = None,
 ) -> Estimate:
     """Estimate the expected weight of the final matching, if the planned tests are carried out.
 
@@ -46,13 +49,15 @@ def evaluate(
         scenarios: How many to draw. The default is 10,000, and fewer for a large pool.
         seed: Plans that are evaluated with one seed meet the same scenarios.
         threads: The default is all cores. The result does not depend on it.
+        executor: Where to simulate in place of those threads: any `concurrent.futures.Executor`,
+            or a Dask `Client`. It is left open. The result does not depend on it either.
 
     >>> pool = Pool.from_arrays([0, 1], [1, 2], probability=0.5)
     >>> expected = evaluate(pool, scenarios=100_000)
     >>> abs(expected.mean - 0.75) < 4 * expected.standard_error
     True
     """
-    return tally_plan(pool, plan, scenarios, seed, Threads(threads)).value.estimate()
+    return tally_plan(pool, plan, scenarios, seed, workers_for(threads, executor)).value.estimate()
 
 
 def tally_plan(pool: Pool, plan: Tests, count: int | None, seed: int, workers: Workers) -> Tally:

@@ -17,6 +17,8 @@ from probematch._simulation.workers import Workers
 _PAIRS_PER_CHUNK = 500_000
 _SCENARIOS_PER_CHUNK = (2, 20_000)
 
+Contrast = tuple[int, int]  # the places of two valuations
+
 
 @dataclass(frozen=True)
 class Tally:
@@ -46,20 +48,39 @@ def simulate(
     workers: Workers,
     activity: str = "Forecasting",
 ) -> list[Tally]:
-    totals: list[Tally] = []
+    return simulate_with_gaps(valuations, [], scenarios, workers, activity)[0]
+
+
+def simulate_with_gaps(
+    valuations: Sequence[Valuation],
+    contrasts: Sequence[Contrast],
+    scenarios: Scenarios,
+    workers: Workers,
+    activity: str,
+) -> tuple[list[Tally], dict[Contrast, Moments]]:
+    """Also take, for each contrast, the first value less the second, scenario by scenario."""
     progress.report(activity, 0)
-    with closing(workers.map(_tally, valuations, chunks(valuations, scenarios))) as results:
-        for tallies in results:
-            totals = [x + y for x, y in zip(totals, tallies, strict=True)] if totals else tallies
-            progress.report(activity, totals[0].value.count / len(scenarios.numbers))
-    return totals
+    results = workers.map(_tally, (valuations, contrasts), chunks(valuations, scenarios))
+    with closing(results):
+        if (first := next(results, None)) is None:
+            return [], {}
+        tallies, gaps = first
+        for more_tallies, more_gaps in results:
+            tallies = [x + y for x, y in zip(tallies, more_tallies, strict=True)]
+            gaps = [x + y for x, y in zip(gaps, more_gaps, strict=True)]
+            progress.report(activity, tallies[0].value.count / len(scenarios.numbers))
+    return tallies, dict(zip(contrasts, gaps, strict=True))
 
 
-def _tally(valuations: Sequence[Valuation], chunk: Scenarios, check: Check) -> list[Tally]:
+def _tally(
+    study: tuple[Sequence[Valuation], Sequence[Contrast]], chunk: Scenarios, check: Check
+) -> tuple[list[Tally], list[Moments]]:
+    valuations, contrasts = study
     solved = (valuation.solve(chunk, check) for valuation in valuations)
     outcomes = [(outcome.value, outcome.size) for outcome in solved]
     reference = outcomes[0][0]
-    return [
+    tallies = [
         Tally(Moments.of(value), Moments.of(reference - value), MatchCounts(Counter(size.tolist())))
         for value, size in outcomes
     ]
+    return tallies, [Moments.of(outcomes[i][0] - outcomes[j][0]) for i, j in contrasts]

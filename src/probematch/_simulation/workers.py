@@ -3,7 +3,7 @@
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from typing import Protocol, TypeVar
 
@@ -27,13 +27,14 @@ class Workers(Protocol):
 class Threads:
     """Threads of this process. The kernels release the GIL."""
 
-    def __init__(self, count: int | None) -> None:
-        self._count = _usable_cores() if count is None else whole_number(count, "threads", least=1)
+    def __init__(self, count: int | None, borrowed: ThreadPoolExecutor | None = None) -> None:
+        self.count = _usable_cores() if count is None else whole_number(count, "threads", least=1)
+        self._borrowed = borrowed
 
     def map(
         self, work: Callable[[Shared, Task, Check], Result], shared: Shared, tasks: Iterable[Task]
     ) -> Generator[Result]:
-        if self._count == 1:
+        if self.count == 1 and self._borrowed is None:
             yield from (work(shared, task, None) for task in tasks)
             return
         stopped = threading.Event()
@@ -42,24 +43,22 @@ class Threads:
             if stopped.is_set():
                 raise CancelledError
 
-        executor = ThreadPoolExecutor(self._count, thread_name_prefix="probematch")
+        executor = self._borrowed or ThreadPoolExecutor(self.count, "probematch")
+        # Only a few tasks are handed out ahead, so memory is bounded and Ctrl-C waits for no queue.
+        window: deque[Future[Result]] = deque()
         try:
-            futures = (executor.submit(work, shared, task, check) for task in tasks)
-            yield from in_order(futures, in_flight=2 * self._count)
+            for task in tasks:
+                window.append(executor.submit(work, shared, task, check))
+                if len(window) >= 2 * self.count:
+                    yield window.popleft().result()
+            while window:
+                yield window.popleft().result()
         finally:
             stopped.set()
-            executor.shutdown(cancel_futures=True)
-
-
-def in_order(futures: Iterator[Future[Result]], *, in_flight: int) -> Iterator[Result]:
-    """Draw only a few futures ahead, so that memory is bounded and Ctrl-C waits for no queue."""
-    waiting: deque[Future[Result]] = deque()
-    for future in futures:
-        waiting.append(future)
-        if len(waiting) >= in_flight:
-            yield waiting.popleft().result()
-    while waiting:
-        yield waiting.popleft().result()
+            for future in window:
+                future.cancel()
+            if self._borrowed is None:
+                executor.shutdown()
 
 
 def _usable_cores() -> int:
