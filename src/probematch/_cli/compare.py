@@ -8,8 +8,8 @@ import click
 
 from probematch._cli import output
 from probematch._cli.options import (
-    ListOf,
     effort_option,
+    list_of,
     pool_command,
     scenarios_option,
     scheduler_client,
@@ -21,16 +21,18 @@ from probematch._planning.compare import ALL_METHODS, Comparison, ComparisonRow,
 from probematch._planning.registry import PLAN_METHODS
 from probematch._simulation.estimate import Estimate
 
-_COUNTS = ListOf(click.IntRange(min=0), "whole numbers of 0 or more, as in 1,2,3")
+_COUNTS = list_of(click.IntRange(min=0), "whole numbers of 0 or more, as in 1,2,3")
 _NAMES = [ALL_METHODS, *PLAN_METHODS]
 
 
 @click.command("compare", short_help="Show what each budget buys, by each planning method.")
-@click.option("--budget", type=_COUNTS, metavar="K[,K...]", help="New tests for each participant.")
-@click.option("--total", type=_COUNTS, metavar="N[,N...]", help="New tests in all.")
+@click.option(
+    "--budget", callback=_COUNTS, metavar="K[,K...]", help="New tests for each participant."
+)
+@click.option("--total", callback=_COUNTS, metavar="N[,N...]", help="New tests in all.")
 @click.option(
     "--method",
-    type=ListOf(click.Choice(_NAMES), f"names from {', '.join(_NAMES)}"),
+    callback=list_of(click.Choice(_NAMES), f"names from {', '.join(_NAMES)}"),
     default=ALL_METHODS,
     metavar="M[,M...]",
     help=f"Any of {', '.join(PLAN_METHODS)}.",
@@ -147,8 +149,8 @@ def _step(low: ComparisonRow, high: ComparisonRow, weighted: bool) -> str:
         return output.paragraph(f"{start} {more}, for a gain too small to tell here.")
     added, error_text = output.with_error(Estimate(gain, error, high.expected.scenarios))
     rate = (
-        f"in weight, or {gain / tests:,.3g} a test"
+        f"weight ({gain / tests:,.3g} a test)"
         if weighted
-        else f"matches, or one for every {tests / gain:,.1f} tests"
+        else f"matches (1 in {tests / gain:,.1f} tests)"
     )
-    return output.paragraph(f"{start} {more} for a gain of {added} ± {error_text} {rate}.")
+    return output.paragraph(f"{start} {more}, {added} ± {error_text} more {rate}.")

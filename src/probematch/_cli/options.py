@@ -16,20 +16,16 @@ from probematch._simulation.cluster import connected
 Command = Callable[..., None]
 
 
-class ListOf(click.ParamType):
-    """Values with commas between them."""
+def list_of(item: Callable[[str], object], description: str) -> Callable[..., list[object] | None]:
+    """A callback that reads values with commas between them."""
 
-    name = "list"
-
-    def __init__(self, item: click.ParamType, description: str) -> None:
-        self._item = item
-        self._description = description
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+    def parse(_: click.Context, __: click.Parameter, text: str | None) -> list[object] | None:
         try:
-            return [self._item.convert(part.strip(), param, ctx) for part in value.split(",")]
+            return None if text is None else [item(part.strip()) for part in text.split(",")]
         except click.BadParameter:
-            self.fail(f"{value!r} is not a list of {self._description}", param, ctx)
+            raise click.BadParameter(f"{text!r} is not a list of {description}") from None
+
+    return parse
 
 
 def _parse_columns(

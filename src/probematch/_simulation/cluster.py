@@ -55,9 +55,12 @@ class Cluster(Remote):
     """
 
     def __init__(self, client: Any, executor: Executor) -> None:
+        if client.asynchronous:
+            raise InputError("the Dask client is asynchronous; make it with asynchronous=False")
         super().__init__(executor, threads=1)
         self._client = client
         self._delivered: dict[str, int] = {}  # by worker: a number above all earlier attempts'
+        self._unreached: set[str] = set()
         self._counted_at = self._staffed_at = -float("inf")
 
     def map(
@@ -71,7 +74,7 @@ class Cluster(Remote):
             yield from super().map(work, shared, tasks)
         except KilledWorker as error:
             raise ProbematchError(
-                "one task outlived several workers; see whether they run out of memory"
+                "several workers died on one task; see whether they run out of memory"
             ) from error
         except (OSError, CancelledError, RuntimeError, ImportError) as error:
             raise ProbematchError(
@@ -107,12 +110,20 @@ class Cluster(Remote):
     ) -> Attempt:
         # A task that was handed out before the delivery says nothing about what is there now.
         if missed.number > self._delivered.get(answer.worker, -1):
-            with suppress(OSError):  # the worker has died since, and others will do its tasks
-                self._client.run(parcels.receive, parcel, workers=[answer.worker])
-            self._delivered[answer.worker] = next(self._numbers)
+            self._deliver(parcel, answer.worker)
         return self._submit(work, parcel, missed.task)
 
-    def _withdraw(self, parcel: Parcel) -> None:
+    def _deliver(self, parcel: Parcel, worker: str) -> None:
+        self._delivered[worker] = next(self._numbers)
+        try:
+            self._client.run(parcels.receive, parcel, workers=[worker])
+        except OSError:
+            if worker in self._unreached:  # it still takes tasks, so it is alive and cut off
+                raise
+            self._unreached.add(worker)  # it has died, and others will do its tasks
+
+    def _withdraw(self, parcel: Parcel, unfinished: Iterable[Attempt]) -> None:
+        """Without the parcel, unfinished tasks end at once. Dask could not stop a running one."""
         if self._delivered and self._client.status == "running":
             with suppress(OSError):
                 # Unlike Client.run, this does not wait long for a worker that is gone.

@@ -55,9 +55,7 @@ class Remote:
         except BrokenExecutor as error:
             raise ProbematchError(f"the executor broke down: {error}".rstrip(".")) from error
         finally:
-            for attempt in window:
-                attempt.future.cancel()
-            self._withdraw(parcel)
+            self._withdraw(parcel, window)
 
     def _resubmit_missed(
         self, work: Callable[..., object], parcel: Parcel, window: deque[Attempt]
@@ -86,5 +84,7 @@ class Remote:
         future = self._executor.submit(parcels.run, work, parcel.key, missed.task, parcel)
         return Attempt(missed.task, next(self._numbers), future)
 
-    def _withdraw(self, parcel: Parcel) -> None:
+    def _withdraw(self, parcel: Parcel, unfinished: Iterable[Attempt]) -> None:
+        for attempt in unfinished:
+            attempt.future.cancel()
         parcels.withdraw(parcel.key)  # the executor may have run tasks in this process
