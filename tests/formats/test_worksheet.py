@@ -134,3 +134,8 @@ def test_a_rewrite_keeps_the_link_and_the_permissions(desk):
     desk.run(NEXT)
     assert Path("w.csv").is_symlink()
     assert (len(desk.rows("real.csv")), Path("real.csv").stat().st_mode & 0o777) == (2, 0o640)
+
+
+def test_a_name_that_resembles_a_result_does_not_protect_an_old_matching(desk):
+    desk.write("names.csv", "a,b\nPassmore,Faila\n")
+    assert [desk.run("match names.csv --out m.csv").status for _ in range(2)] == [0, 0]

@@ -15,7 +15,8 @@ from probematch._formats.headers import PAIRS
 from probematch._formats.table import Table
 
 _SPREADSHEET_SUFFIXES = {".xlsx", ".xlsm", ".xls", ".ods"}
-_RESULT_WORD = re.compile(rb"pass|fail|result|outcome", re.IGNORECASE)
+# Only whole words count as passes and fails: people are called Passmore and Faila.
+_RESULT_WORD = re.compile(rb"(?<![a-z])(pass|fail)(ed)?(?![a-z])|result|outcome", re.IGNORECASE)
 
 
 def check_target(path: FilePath, inputs: Iterable[Source]) -> None:
