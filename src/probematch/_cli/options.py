@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import click
@@ -10,8 +11,21 @@ import click
 from probematch._cli.progress import showing_progress
 from probematch._core import limits, progress
 from probematch._formats.read_pool import read_pool
+from probematch._simulation.cluster import connected
 
 Command = Callable[..., None]
+
+
+def list_of(item: Callable[[str], object], description: str) -> Callable[..., list[object] | None]:
+    """A callback that reads values with commas between them."""
+
+    def parse(_: click.Context, __: click.Parameter, text: str | None) -> list[object] | None:
+        try:
+            return None if text is None else [item(part.strip()) for part in text.split(",")]
+        except click.BadParameter:
+            raise click.BadParameter(f"{text!r} is not a list of {description}") from None
+
+    return parse
 
 
 def _parse_columns(
@@ -80,6 +94,13 @@ scenarios_option = click.option(
     metavar="N",
     help="How many scenarios to draw. The default is 10,000, and fewer for a large pool.",
 )
+scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS", help="Simulate on the Dask cluster of a scheduler you trust."
+)
+
+
+def scheduler_client(address: str | None) -> AbstractContextManager[Any]:
+    return nullcontext() if address is None else connected(address)
 
 
 def pool_command(command: Callable[..., str]) -> Command:
