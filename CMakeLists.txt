@@ -16,7 +16,7 @@ file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
 list(REMOVE_ITEM kernel_sources ${binding_sources})
 add_library(kernels STATIC ${kernel_sources})
 target_include_directories(kernels PUBLIC cpp)
-target_compile_options(kernels PRIVATE -Wall -Wextra -Wshadow $<$<BOOL:${PROBEMATCH_WERROR}>:-Werror>)
+target_compile_options(kernels PRIVATE -fopenmp-simd -Wall -Wextra -Wshadow $<$<BOOL:${PROBEMATCH_WERROR}>:-Werror>)
 set_target_properties(kernels PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 
 # Without NOMINSIZE, kernel code that is inlined into the bindings would be compiled with -Os.

@@ -3,5 +3,6 @@
 NB_MODULE(_native, module) {
   module.doc() = "The compiled kernels of probematch.";
   probematch::bindings::bind_matching(module);
+  probematch::bindings::bind_search(module);
   probematch::bindings::bind_simulation(module);
 }

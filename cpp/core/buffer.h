@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
 #include <new>
 #include <vector>
 
@@ -22,6 +23,7 @@ struct HugePageAllocator {
   HugePageAllocator(const HugePageAllocator<U>&) {}
 
   T* allocate(std::size_t count) {
+    if (count > PTRDIFF_MAX / 2 / sizeof(T)) throw std::bad_alloc();
     const std::size_t unit = alignment(count);
     const std::size_t bytes = (count * sizeof(T) + unit - 1) / unit * unit;
     void* memory = ::operator new(bytes, std::align_val_t{unit});

@@ -3,6 +3,8 @@
 
 #include <cstdint>
 
+#include "core/integers.h"
+
 namespace probematch {
 
 // A sequence of random words that can be read in any order. It is SplitMix64 (Steele, Lea and
@@ -28,6 +30,26 @@ class RandomKey {
 
  private:
   std::uint64_t key_;
+};
+
+// A key's words one after another, for a process that makes one random choice at a time.
+class RandomSequence {
+ public:
+  explicit RandomSequence(RandomKey key) : key_(key) {}
+
+  double uniform() { return key_.uniform(position_++); }
+  bool chance(double probability) { return uniform() < probability; }
+
+  // From 0 to count - 1. No value is favoured by more than count / 2^64.
+  template <class Integer>
+  Integer below(Integer count) {
+    const auto product = static_cast<Unsigned128>(key_.word(position_++)) * count;
+    return static_cast<Integer>(product >> 64);
+  }
+
+ private:
+  RandomKey key_;
+  std::uint64_t position_ = 0;
 };
 
 }  // namespace probematch

@@ -16,6 +16,11 @@ def max_weight(n: int, u: Annotated[NDArray[numpy.int32], dict(shape=(None,), or
     Weights and duals are rows of 64-bit limbs, the least significant first.
     """
 
+def anneal(*, presence: Annotated[NDArray[numpy.float64], dict(shape=(None,), order='C', device='cpu', writable=False)], capacity: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], budget: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], a: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], b: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], probability: Annotated[NDArray[numpy.float64], dict(shape=(None,), order='C', device='cpu', writable=False)], level: Annotated[NDArray[numpy.float64], dict(shape=(None,), order='C', device='cpu', writable=False)], booked_count: int, total: int, start: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], work: int, first_temperature: float, last_temperature: float, longest_cycle: int, seed: int, check: object | None) -> tuple[NDArray[numpy.int32], NDArray[numpy.float32], float]:
+    """
+    Return the best plan found, what each of its tests gains, and its estimated value.
+    """
+
 def draw_scenario(probability: Annotated[NDArray[numpy.float64], dict(shape=(None,), order='C', device='cpu', writable=False)], presence: Annotated[NDArray[numpy.float64], dict(shape=(None,), order='C', device='cpu', writable=False)], seed: int, stream: int, number: int) -> tuple[NDArray[numpy.uint8], NDArray[numpy.uint8]]:
     """Return which pairs pass, and which participants are present."""
 

@@ -1,0 +1,75 @@
+#include <nanobind/stl/tuple.h>
+
+#include <algorithm>
+
+#include "bindings/support.h"
+#include "search/anneal.h"
+
+namespace probematch::bindings {
+namespace {
+
+using namespace nb::literals;
+using std::int32_t, std::int64_t, std::uint64_t;
+
+constexpr double kMostLevels = 4096;
+
+// The search indexes slots without checks, so every test must have one at each end.
+void require_fit(const search::Model& model, std::span<const int32_t> start) {
+  std::vector<int32_t> load(model.person_count());
+  for (const int32_t e : start) {
+    require(e >= model.booked_count() && e < model.pair_count(), "start must hold candidates");
+    for (const Vertex v : {model.pair(e).a, model.pair(e).b}) {
+      require(++load[v] <= model.person(v).budget, "start must fit the budgets");
+    }
+  }
+  require(std::ssize(start) <= model.total(), "start must fit the total");
+  for (Vertex v = 0; v < model.person_count(); ++v) {
+    require(model.person(v).capacity > 0 && model.person(v).budget >= 0 &&
+                (model.person(v).budget == 0) == model.candidates(v).empty(),
+            "everyone needs a capacity, and a budget exactly if they have candidates");
+  }
+}
+
+std::tuple<Output<int32_t>, Output<float>, double> anneal(
+    Input<double> presence, Input<int32_t> capacity, Input<int32_t> budget, Input<Vertex> a,
+    Input<Vertex> b, Input<double> probability, Input<double> level, int32_t booked_count,
+    int64_t total, Input<int32_t> start, uint64_t work, double first_temperature,
+    double last_temperature, int longest_cycle, uint64_t seed, nb::handle check) {
+  const EdgeList ends = edge_list(static_cast<Vertex>(presence.size()), a, b);
+  require(capacity.size() == presence.size() && budget.size() == presence.size() &&
+              probability.size() == ends.size() && level.size() == ends.size(),
+          "the arrays differ in length");
+  require(booked_count >= 0 && booked_count < std::ssize(ends.u), "there must be a candidate");
+  search::Annealed result;
+  run_interruptibly(check, [&](Interrupt& interrupt) {
+    std::vector<search::Person> people;
+    for (std::size_t v = 0; v < presence.size(); ++v) {
+      people.push_back({static_cast<float>(presence(v)), capacity(v), budget(v)});
+    }
+    std::vector<search::Pair> pairs;
+    for (std::size_t e = 0; e < ends.size(); ++e) {
+      require(level(e) >= 0 && level(e) <= kMostLevels, "a level is out of range");
+      const auto whole = static_cast<int32_t>(level(e));
+      pairs.push_back({a(e), b(e), static_cast<float>(probability(e)), whole,
+                       static_cast<float>(level(e) - whole)});
+    }
+    const search::Model model(std::move(people), std::move(pairs), booked_count, total);
+    require_fit(model, span_of<int32_t>(start));
+    result =
+        search::anneal(model, span_of<int32_t>(start),
+                       {work, first_temperature, last_temperature, longest_cycle, seed}, interrupt);
+  });
+  return {to_numpy(std::move(result.tests)), to_numpy(std::move(result.gains)), result.value};
+}
+
+}  // namespace
+
+void bind_search(nb::module_& module) {
+  module.def("anneal", &anneal, nb::kw_only(), "presence"_a, "capacity"_a, "budget"_a, "a"_a, "b"_a,
+             "probability"_a, "level"_a, "booked_count"_a, "total"_a, "start"_a, "work"_a,
+             "first_temperature"_a, "last_temperature"_a, "longest_cycle"_a, "seed"_a,
+             "check"_a.none(),
+             "Return the best plan found, what each of its tests gains, and its estimated value.");
+}
+
+}  // namespace probematch::bindings

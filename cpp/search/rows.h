@@ -1,0 +1,62 @@
+// A table of floats whose changes can be taken back.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <vector>
+
+#include "core/buffer.h"
+
+namespace probematch::search {
+
+// A positive `kWidth` fixes the width of the rows at compile time.
+template <int kWidth>
+class Rows {
+ public:
+  Rows(std::size_t count, std::size_t width, float value)
+      : width_(width), values_(count * this->width(), value) {}
+
+  const float* operator[](std::size_t row) const { return &values_[row * width()]; }
+
+  // Returns the row for writing, and saves its first `used` values.
+  float* edit(std::size_t row, std::size_t used) {
+    float* values = &values_[row * width()];
+    if constexpr (kWidth == 1) {
+      saved_.push_back(*values);
+    } else {
+      saved_.insert(saved_.end(), values, values + used);
+    }
+    edits_.push_back({values, used});
+    return values;
+  }
+
+  void commit() {
+    edits_.clear();
+    saved_.clear();
+  }
+
+  void roll_back() {
+    const float* end = saved_.data() + saved_.size();
+    for (std::size_t i = edits_.size(); i-- > 0;) {
+      const std::size_t used = kWidth == 1 ? 1 : edits_[i].used;
+      end -= used;
+      std::copy_n(end, used, edits_[i].values);
+    }
+    commit();
+  }
+
+ private:
+  struct Edit {
+    float* values;
+    std::size_t used;
+  };
+
+  std::size_t width() const { return kWidth > 0 ? kWidth : width_; }
+
+  std::size_t width_;
+  Buffer<float> values_;
+  std::vector<Edit> edits_;
+  std::vector<float> saved_;
+};
+
+}  // namespace probematch::search

@@ -1,0 +1,23 @@
+"""Simulation as the judge between plans, on scenarios that will never score one."""
+
+from collections.abc import Sequence
+
+from probematch._core.arrays import Ints
+from probematch._planning.request import Request
+from probematch._simulation.scenarios import Scenarios, Stream
+from probematch._simulation.simulate import Tally, simulate
+from probematch._simulation.valuation import BestMatching
+
+# Each plan gets about this many coins, within these bounds on its scenarios.
+_COINS = 2_500_000
+_FEWEST = 16
+_MOST = 20_000
+
+
+def judge(request: Request, plans: Sequence[Ints]) -> list[Tally]:
+    """Simulate the plans on common scenarios. Shortfalls are measured from the first."""
+    valuations = [BestMatching(request.pool, request.tested(tests)) for tests in plans]
+    affordable = _COINS // (1 + max(len(valuation.pairs) for valuation in valuations))
+    count = int(min(max(affordable, _FEWEST), _MOST) * min(max(request.effort, 0.25), 16))
+    scenarios = Scenarios(request.seed, Stream.CHOOSING, range(count))
+    return simulate(valuations, scenarios, request.workers, "Checking plans")
