@@ -54,3 +54,9 @@ def test_a_bad_list_is_refused(desk, flag, text):
 
 def test_a_budget_is_needed(desk):
     assert "--budget K" in desk.refused("compare p.csv")
+
+
+def test_own_budgets_are_enough_and_are_mentioned(desk):
+    desk.write("people.csv", "id,budget\nA,1\nB,1\nC,1\nD,0\n")
+    run = desk.run("compare p.csv --participants people.csv --scenarios 2 --effort 0.1")
+    assert "4 participants keep a budget of their own" in run.words

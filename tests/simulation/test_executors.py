@@ -161,6 +161,12 @@ def test_an_unreachable_scheduler_is_named(desk, monkeypatch):
     assert f"cannot reach a Dask scheduler at {address}" in message
 
 
+@pytest.mark.parametrize("address", ["", "tcp://127.0.0.1:x", "tcp://127.0.0.1:99999", "x://:1"])
+def test_a_malformed_address_is_refused(desk, address):
+    desk.write("p.csv", PAIRS)
+    assert "not a scheduler's address" in desk.refused("evaluate p.csv --scheduler", address)
+
+
 def test_the_missing_extra_is_named(desk, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     desk.write("p.csv", PAIRS)

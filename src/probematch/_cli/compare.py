@@ -16,7 +16,7 @@ from probematch._cli.options import (
     scheduler_option,
 )
 from probematch._core.errors import counted
-from probematch._core.pool import Pool, Status
+from probematch._core.pool import NO_BUDGET, Pool, Status
 from probematch._planning.compare import ALL_METHODS, Comparison, ComparisonRow, compare
 from probematch._planning.registry import PLAN_METHODS
 from probematch._simulation.estimate import Estimate
@@ -62,7 +62,9 @@ def _summary(pool: Pool, comparison: Comparison) -> str:
     best, weighted = [rivals[0] for rivals in cells], output.is_weighted(pool)
     everything = comparison.test_everything
     parts = [
-        output.paragraph(output.tests_so_far(pool), _everything(pool, everything)),
+        output.paragraph(
+            output.tests_so_far(pool), _everything(pool, everything), _own_budgets(pool)
+        ),
         "What each budget buys, by the best method:\n" + _budgets(best, weighted),
         "\n".join(_step(*rows, weighted) for rows in pairwise(best) if _is_step_up(*rows)),
         "How the methods compare:\n" + _methods(cells, weighted) if len(cells[0]) > 1 else "",
@@ -87,14 +89,14 @@ def _everything(pool: Pool, everything: Estimate) -> str:
 
 def _budgets(best: list[ComparisonRow], weighted: bool) -> str:
     columns = {
-        "Budget": [_limits(row) for row in best],
+        **_limit_columns(best),
         "Tests": [f"{row.tests:,}" for row in best],
         "Matches": _figures([row.expected_matches for row in best]),
         **({"Weight": _figures([row.expected for row in best])} if weighted else {}),
         "Ceiling": [_ceiling(row) for row in best],
         "Share": _shares(best),
     }
-    return output.table(columns, left=1)
+    return output.table(columns)
 
 
 def _methods(cells: list[list[ComparisonRow]], weighted: bool) -> str:
@@ -102,18 +104,34 @@ def _methods(cells: list[list[ComparisonRow]], weighted: bool) -> str:
     leads = [row is rivals[0] for rivals in cells for row in rivals]
     gaps = _figures([row.behind_best for row in rows])
     columns = {
-        "Budget": [_limits(row) if lead else "" for row, lead in zip(rows, leads, strict=True)],
+        **{
+            heading: [cell if lead else "" for cell, lead in zip(column, leads, strict=True)]
+            for heading, column in _limit_columns(rows).items()
+        },
         "Method": [row.method for row in rows],
         "Tests": [f"{row.tests:,}" for row in rows],
         "Weight" if weighted else "Matches": _figures([row.expected for row in rows]),
         "Behind the best": ["best" if lead else gap for gap, lead in zip(gaps, leads, strict=True)],
     }
-    return output.table(columns, left=2)
+    return output.table(columns, words={"Method"})
+
+
+def _limit_columns(rows: list[ComparisonRow]) -> dict[str, list[str]]:
+    limits = {"Budget": [row.budget for row in rows], "Total": [row.total for row in rows]}
+    return {
+        name: [f"{n:,}" for n in column] for name, column in limits.items() if None not in column
+    }
+
+
+def _own_budgets(pool: Pool) -> str:
+    count = int((pool._budget != NO_BUDGET).sum())
+    keep = counted(count, "participant keeps", "participants keep")
+    return f"In every row, {keep} a budget of their own." if count else ""
 
 
 def _limits(row: ComparisonRow) -> str:
     limits = ((row.budget, "each"), (row.total, "in all"))
-    return ", ".join(f"{n:,} {scope}" for n, scope in limits if n is not None) or "their own"
+    return ", ".join(f"{n:,} {scope}" for n, scope in limits if n is not None)
 
 
 def _figures(estimates: list[Estimate]) -> list[str]:
@@ -151,6 +169,6 @@ def _step(low: ComparisonRow, high: ComparisonRow, weighted: bool) -> str:
     rate = (
         f"weight ({gain / tests:,.3g} a test)"
         if weighted
-        else f"matches (1 in {tests / gain:,.1f} tests)"
+        else f"matches ({tests / gain:,.1f} tests a match)"
     )
     return output.paragraph(f"{start} {more}, {added} ± {error_text} more {rate}.")

@@ -6,7 +6,7 @@ import math
 import shlex
 import shutil
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from importlib.metadata import version
 from typing import Any
 
@@ -43,12 +43,12 @@ def paragraph(*sentences: str) -> str:
     return textwrap.fill(text, width, break_long_words=False, break_on_hyphens=False)
 
 
-def table(columns: Mapping[str, list[str]], *, left: int) -> str:
-    """Cells under their headings. The first `left` columns are words, and the rest are figures."""
+def table(columns: Mapping[str, list[str]], *, words: Container[str] = ()) -> str:
+    """Cells under their headings. Columns of `words` are set to the left, and figures right."""
     padded = []
-    for place, (heading, cells) in enumerate(columns.items()):
+    for heading, cells in columns.items():
         width = max(map(len, [heading, *cells]))
-        pad = str.ljust if place < left else str.rjust
+        pad = str.ljust if heading in words else str.rjust
         padded.append([pad(cell, width) for cell in (heading, "-" * width, *cells)])
     return "\n".join("  ".join(line) for line in zip(*padded, strict=True))
 

@@ -30,13 +30,12 @@ def connected(address: str) -> Iterator[Any]:
             "--scheduler needs dask.distributed: install probematch[cluster]"
         ) from None
     connect: Any = distributed.Client
-    if not address.strip():
-        raise InputError("--scheduler needs an address, as in tcp://HOST:8786")
+    _check_address(address)
     progress.report("Connecting")
-    with _silenced("distributed"):
+    with _without_logging():
         try:
             client = connect(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError, OverflowError, RuntimeError) as error:
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise InputError(
                 f"cannot reach a Dask scheduler at {address} ({_first_line(error)}); "
                 "give the address that `dask scheduler` prints, as in tcp://HOST:8786"
@@ -76,7 +75,11 @@ class Cluster(Remote):
             raise ProbematchError(
                 "several workers died on one task; see whether they run out of memory"
             ) from error
-        except (OSError, CancelledError, RuntimeError, ImportError) as error:
+        except CancelledError as error:
+            raise ProbematchError(
+                "the cluster dropped the work; see that the scheduler is still running"
+            ) from error
+        except (OSError, RuntimeError, ImportError) as error:
             raise ProbematchError(
                 f"the cluster failed ({_first_line(error)}); see that the scheduler is running, "
                 "and that it and the workers have probematch installed"
@@ -145,14 +148,24 @@ def _run(work: Callable[..., object], key: str, task: object, _attempt: int) -> 
 
 
 @contextmanager
-def _silenced(name: str) -> Iterator[None]:
-    logger = logging.getLogger(name)
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
+def _without_logging() -> Iterator[None]:
+    before = logging.root.manager.disable
+    logging.disable()
     try:
         yield
     finally:
-        logger.setLevel(level)
+        logging.disable(before)
+
+
+def _check_address(address: str) -> None:
+    """Dask's client takes twice its timeout to give up on an address that it cannot parse."""
+    from distributed.comm.addressing import get_address_host_port
+
+    with suppress(ValueError):
+        host, port = get_address_host_port(address)
+        if host and 0 < port < 2**16:
+            return
+    raise InputError(f"{address!r} is not a scheduler's address; write it as in tcp://HOST:8786")
 
 
 def _first_line(error: BaseException) -> str:
