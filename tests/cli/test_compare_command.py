@@ -58,5 +58,5 @@ def test_a_budget_is_needed(desk):
 
 def test_own_budgets_are_enough_and_are_mentioned(desk):
     desk.write("people.csv", "id,budget\nA,1\nB,1\nC,1\nD,0\n")
-    run = desk.run("compare p.csv --participants people.csv --scenarios 2 --method search,idle")
+    run = desk.run("compare p.csv --participants people.csv --scenarios 2 --effort 0.1")
     assert "4 participants keep a budget of their own" in run.words
