@@ -7,7 +7,7 @@ from probematch._core.arrays import Floats
 _LEVELS_PER_TYPICAL_WEIGHT = 12
 _MOST_WHOLE_LEVELS = 32
 # Weights up to this many times the typical one keep their proportions.
-_LINEAR_RANGE = 16
+_LINEAR_RANGE = 48
 
 
 def on_grid(weight: Floats, typical: float, most_levels: int) -> tuple[Floats, float]:
@@ -29,7 +29,7 @@ def on_grid(weight: Floats, typical: float, most_levels: int) -> tuple[Floats, f
     reach = min(most, _LINEAR_RANGE * typical)
     step = max(typical / _LEVELS_PER_TYPICAL_WEIGHT, reach / most_levels)
     if most > reach:
-        knee = reach / 2
+        knee = 0.75 * reach
         rise = (np.log(np.maximum(weight, knee)) - np.log(knee)) / (np.log(most) - np.log(knee))
-        weight = np.minimum(weight, knee * (1 + rise))
+        weight = np.minimum(weight, knee + (reach - knee) * rise)
     return weight / step, step
