@@ -98,3 +98,10 @@ def pool_command(command: Callable[..., str]) -> Command:
     for option in reversed(_POOL_OPTIONS + _RUN_OPTIONS):
         decorated = option(decorated)
     return decorated
+
+
+def run_options(command: Command) -> Command:
+    """Add the shared options of a command that reads no pool."""
+    for option in reversed(_RUN_OPTIONS):
+        command = option(command)
+    return command

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from probematch._cli import output
-from probematch._cli.options import _RUN_OPTIONS
+from probematch._cli.options import run_options
 from probematch._cli.progress import showing_progress
 from probematch._papers.claim import Claim
 from probematch._papers.registry import PAPERS
@@ -25,6 +25,7 @@ _WIDEST = 110
     epilog="\b\nPAPER is one of:\n" + "\n".join(f"  {name}" for name in PAPERS),
 )
 @click.argument("paper", type=click.Choice(list(PAPERS)), required=False, metavar="[PAPER]")
+@run_options
 def reproduce_command(as_json: bool, **options: Any) -> None:
     """Show each claim of PAPER, or of all the papers, as printed and as computed now.
 
@@ -36,10 +37,6 @@ def reproduce_command(as_json: bool, **options: Any) -> None:
         click.echo(output.as_json_text({"claims": claims}, {}))
     else:
         _print_tables(claims)
-
-
-for _option in _RUN_OPTIONS:
-    _option(reproduce_command)
 
 
 def _print_tables(claims: list[Claim]) -> None:

@@ -41,7 +41,7 @@ def _small_graphs(_: Run) -> Iterator[Finding]:
         if g.largest_degree <= b and 3 * p < 1
     ]
     yield at_least(
-        "Lemma 4.4: a b-matching of bN edges realises this multiple of (1 - 3p) N, at least",
+        "Lemma 4.4: a b-matching of bN edges realises a share of (1 - 3p) N of at least",
         1 / 3,
         min(kept),
         f"The least of the {len(kept):,} of those cases that are b-matchings with p < 1/3.",
@@ -185,7 +185,7 @@ def _random_b_matching(run: Run) -> Iterator[Finding]:
         "Section 7: a random 1/p-matching realises a share of about",
         _PRINTED_C,
         share,
-        f"This tends to c* as p falls. Measured with 1/p near {b} and {size:,} on a side.",
+        f"Read c*, as below, for small p. Measured with 1/p near {b}, N = {size:,}.",
         within=0.005,
     )
 
@@ -200,13 +200,14 @@ def _matching_cover(run: Run) -> Iterator[Finding]:
     realised = evaluate(pool, pool._name(cover), scenarios=200, seed=run.seed, threads=run.threads)
     first, second = (EPSILON_0 - DELTA_0) / 2, 0.5**2 / 10**4
     yield at_least(
-        "Lemma 3.3: a cover realises this share of its last matching, at epsilon = 0.2, at least",
+        "Lemma 3.3: at epsilon = 0.2, a cover realises a share of its last matching of at least",
         1 - epsilon,
         _divided(realised, len(cover) - len(earlier)),
         f"On a complete bipartite graph with p = {p} and R = {rounds}. At its own epsilon, "
         f"Algorithm 1 has R = {cover_rounds(first, 0.5):.1e} for p = 0.5 and "
         f"{cover_rounds(first, 0.1):.1e} for p = 0.1; Algorithm 2 has "
-        f"{cover_rounds(second, 0.5):.1e} for p = p0 = 0.5. So both test every pair.",
+        f"{cover_rounds(second, 0.5):.1e} for p = p0 = 0.5. "
+        "So both test every pair of a real pool.",
     )
 
 

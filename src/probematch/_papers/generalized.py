@@ -39,9 +39,10 @@ def _ratios(run: Run) -> Iterator[Finding]:
     yield worst_ratio(claim, 0.6568, unweighted, "sampling", {"R": 10}, run, note)
     claim = "Theorem 4: Algorithm 1's ratio with weights is at least"
     yield worst_ratio(claim, 0.501, weighted, "sampling", {"R": 10}, run)
+    betas = [f"{degree_bound(*example):,}" for example in _EXAMPLES]
     slack = _EPSILON / 32
     note = (
-        f"The published beta is {_at_examples(degree_bound, ',')} times an unknown constant, at "
+        f"The published beta is {listing(betas)} times an unknown constant, at "
         f"the three settings below. Theorem 25 needs {-8 * math.log(slack) / slack**2:.1e} at "
         f"epsilon = {_EPSILON}."
     )
@@ -127,7 +128,7 @@ def _procedures(run: Run) -> Iterator[Finding]:
 
 def _unweighted_constants(_: Run) -> Iterator[Finding]:
     # A ratio of sums is at most its largest term's, and a term grows until a + b = 1.
-    _where, worst = _maximum(lambda b: (1 - b) * b / (1 - b / 2))
+    worst = _maximum(lambda b: (1 - b) * b / (1 - b / 2))[1]
     claim = "Lemma 27: the largest value of its ratio is 6 - 4 sqrt 2"
     yield equal(claim, 6 - 4 * math.sqrt(2), worst, within=1e-9)
     yield at_least("Theorem 3: one minus that is at least", 0.6568, 1 - worst)
@@ -140,7 +141,7 @@ def _weighted_constants(_: Run) -> Iterator[Finding]:
     yield equal(claim, 1.9338, top.coef[1], f"Read {top.coef[1]:.4f}.", within=5e-5)
     where, loss = _maximum(lambda x: float(top(x) / bottom(x)))
     misprinted = top + (1.9338 - top.coef[1]) * q
-    _where, flattered = _maximum(lambda x: float(misprinted(x) / bottom(x)))
+    flattered = _maximum(lambda x: float(misprinted(x) / bottom(x)))[1]
     note = f"Read {loss:.5f}, reached at q = {where:.3f}. The misprint gives {flattered:.5f}."
     yield at_most("Theorem 23: the fraction (13) is at most", 0.43, loss, note)
 
@@ -163,10 +164,6 @@ def _maximum(function: Callable[[float], float]) -> tuple[float, float]:
 
     peak = minimize_scalar(lambda x: -function(x), bounds=(0, 1), method="bounded")
     return float(peak.x), -float(peak.fun)
-
-
-def _at_examples(formula: Callable[[float, float, float], float], style: str) -> str:
-    return listing([format(formula(*example), style) for example in _EXAMPLES])
 
 
 PAPER = Paper(

@@ -11,7 +11,7 @@ import numpy as np
 
 from probematch._core import limits
 from probematch._core.arrays import Ints
-from probematch._planning.methods.matching_cover import add_cover, conditions, cover_rounds
+from probematch._planning.methods.matching_cover import COVER_CONDITIONS, add_cover, cover_rounds
 from probematch._planning.model import ENDLESS, Model, floor_of_inverse
 from probematch._planning.request import Request
 from probematch._planning.selection import Selection, tests_each
@@ -72,7 +72,7 @@ def guarantee(
     model = Model.of(request)
     paper = _Published.at(model.p, p0)
     covers = epsilon <= paper.epsilon and cover_rounds(paper.epsilon, model.p) <= R
-    if not (model.only_pairs_fail and covers and b in (None, paper.b)):
+    if sparsify or not (model.only_pairs_fail and covers and b in (None, paper.b)):
         return None
     if paper.algorithm == 2:
         share, source = f"1/2 + {model.p**2 / 4 - paper.epsilon:.3g}", "Algorithm 2, Lemma 6.1"
@@ -81,6 +81,6 @@ def guarantee(
     else:
         return None
     return (
-        f"At least {share} of testing everything in expectation, {conditions(sparsify)} "
+        f"At least {share} of testing everything in expectation, {COVER_CONDITIONS} "
         f"(Assadi, Khanna and Li 2017, {source})."
     )

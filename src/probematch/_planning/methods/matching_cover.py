@@ -17,6 +17,13 @@ from probematch._planning.selection import Selection, heaviest
 from probematch._simulation.scenarios import Stream
 
 _DEFAULT_LOSS = 0.1  # of the sparsification, when no epsilon is given
+# The sparsification would lift the condition on the matching's share. The paper only cites it, so
+# the one here is a reconstruction, for which nothing is claimed.
+COVER_CONDITIONS = (
+    "since all pairs have one probability and one weight and nobody drops out, provided that the "
+    "expected matching is large and covers a fixed share of the participants, and that 1 will do "
+    "for the unpublished constant in R"
+)
 
 
 def matching_cover(
@@ -36,20 +43,11 @@ def guarantee(
     model = Model.of(request)
     if epsilon is None or epsilon >= 0.5 or not model.only_pairs_fail:
         return None
-    if cover_rounds(epsilon, model.p) > R:
+    if sparsify or cover_rounds(epsilon, model.p) > R:
         return None
     return (
-        f"At least 1/2 - {epsilon:g} of testing everything in expectation, {conditions(sparsify)} "
+        f"At least 1/2 - {epsilon:g} of testing everything in expectation, {COVER_CONDITIONS} "
         "(Assadi, Khanna and Li 2017, Lemma 3.3 and Claim 3.4)."
-    )
-
-
-def conditions(sparsify: bool) -> str:
-    """What every result that rests on a matching cover assumes."""
-    large = "is large" if sparsify else "is large and covers a fixed share of the participants"
-    return (
-        "since all pairs have one probability and one weight and nobody drops out, provided that "
-        f"the expected matching {large}, and that 1 will do for the unpublished constant in R"
     )
 
 

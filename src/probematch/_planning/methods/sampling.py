@@ -20,8 +20,9 @@ from probematch._simulation.scenarios import Scenarios, Stream
 from probematch._simulation.simulate import chunks
 from probematch._simulation.valuation import BestMatching, Check, Valuation
 
-# An R that needs more coins than the limit gets only a trial, in case that chooses every pair.
-_COIN_LIMIT = 2 * 10**9
+# An R past both limits gets only a trial, in case that is enough to choose every pair.
+_SCENARIO_LIMIT = 10_000
+_COIN_LIMIT = 4 * 10**8
 _TRIAL_COINS = 2 * 10**7
 # When a budget sets R, stop after this many scenarios in a row that add nothing.
 _PATIENCE = 100
@@ -83,7 +84,8 @@ def _times_matched(request: Request, valuation: Valuation, count: int) -> Ints:
     if np.isin(np.append(pool.probability[valuation.pairs], pool.presence), [0, 1]).all():
         count = min(count, 1)  # all scenarios are the same
     coins = 2 * len(valuation.pairs) + 1
-    drawn = count if count * coins <= _COIN_LIMIT else max(1, _TRIAL_COINS // coins)
+    limit = max(_SCENARIO_LIMIT, _COIN_LIMIT // coins)
+    drawn = count if count <= limit else max(1, _TRIAL_COINS // coins)
     times = np.zeros(len(pool.a), dtype=np.int64)
     for used in times_used_by_chunk(request, valuation, range(drawn)):
         times[valuation.pairs] += used
@@ -92,7 +94,7 @@ def _times_matched(request: Request, valuation: Valuation, count: int) -> Ints:
     if drawn < count:
         missing = counted(int((times[request.candidates] == 0).sum()), "pair")
         raise InputError(
-            f"R = {count:,} is past the limit of {_COIN_LIMIT // coins:,} scenarios for this pool, "
+            f"R = {count:,} is past the limit of {limit:,} scenarios for this pool, "
             f"and cannot be cut short: the first {drawn:,} left {missing} unchosen. "
             "Give a smaller R, or a budget in its place"
         )
