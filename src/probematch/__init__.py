@@ -30,6 +30,7 @@ from probematch._papers.analysis.analyse import (
 )
 from probematch._papers.claim import Claim
 from probematch._papers.reproduce import reproduce
+from probematch._planning.compare import Comparison, ComparisonRow, compare
 from probematch._planning.plan import Plan, plan
 from probematch._planning.request import Budget
 from probematch._simulation.estimate import Estimate
@@ -38,6 +39,8 @@ from probematch._simulation.evaluate import draw_scenario, evaluate
 __all__ = [
     "Budget",
     "Claim",
+    "Comparison",
+    "ComparisonRow",
     "Estimate",
     "FractionalMatching",
     "Graph",
@@ -52,6 +55,7 @@ __all__ = [
     "VerificationError",
     "WriteError",
     "analyse_sampling",
+    "compare",
     "draw_scenario",
     "evaluate",
     "instances",
