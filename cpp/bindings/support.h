@@ -81,6 +81,7 @@ void run_interruptibly(nb::handle check, Kernel kernel) {
   kernel(interrupt);
 }
 
+void bind_bounds(nb::module_& module);
 void bind_matching(nb::module_& module);
 void bind_simulation(nb::module_& module);
 

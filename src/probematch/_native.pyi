@@ -6,6 +6,11 @@ import numpy
 from numpy.typing import NDArray
 
 
+def best_stars(*, first_arc: Annotated[NDArray[numpy.int64], dict(shape=(None,), order='C', device='cpu', writable=False)], budget: Annotated[NDArray[numpy.int64], dict(shape=(None,), order='C', device='cpu', writable=False)], booked: Annotated[NDArray[numpy.bool_], dict(shape=(None,), order='C', device='cpu', writable=False)], rank: Annotated[NDArray[numpy.float64], dict(shape=(None,), order='C', device='cpu', writable=False)], gain: Annotated[NDArray[numpy.float64], dict(shape=(None,), order='C', device='cpu', writable=False)], miss: Annotated[NDArray[numpy.float64], dict(shape=(None,), order='C', device='cpu', writable=False)], cost: Annotated[NDArray[numpy.float64], dict(shape=(None,), order='C', device='cpu', writable=False)], hull_limit: int) -> tuple[NDArray[numpy.float64], NDArray[numpy.float64], int]:
+    """
+    Return each star's best profit, each arc's reach (-1 if unchosen), and the work done.
+    """
+
 def max_cardinality(n: int, u: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], v: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)]) -> tuple[NDArray[numpy.int32], NDArray[numpy.int32]]:
     """Return each vertex's mate, and a Tutte-Berge barrier."""
 
