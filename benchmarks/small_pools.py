@@ -1,0 +1,43 @@
+"""How close annealing comes to the best plan, on pools small enough to enumerate.
+
+Usage: python -m benchmarks.small_pools [--pools N]
+
+`search` solves such pools exactly, so that shortcut is switched off to measure the annealer.
+"""
+
+import argparse
+from unittest import mock
+
+import numpy as np
+
+import probematch as pm
+from benchmarks import families
+from probematch._planning.methods.search import search
+from probematch._planning.request import Request
+from probematch._planning.search import enumeration
+from probematch._simulation.workers import Threads
+
+
+def share_of_optimum(seed):
+    rng = np.random.default_rng(seed)
+    n, a, b = families.gnm(int(rng.integers(7, 13)), seed, int(rng.integers(12, 20)))
+    weight = rng.uniform(1, 5, len(a)) if seed & 1 else None
+    presence = rng.uniform(0.6, 1, n) if seed & 2 else 1
+    pool = pm.Pool.from_arrays(a, b, rng.uniform(0.1, 0.9, len(a)), weight, presence=presence, n=n)
+    request = Request(pool, int(rng.integers(1, 4)), None, 0, Threads(1))
+    best = search(request)
+    with mock.patch.object(enumeration, "MOST_PAIRS", 0):
+        annealed = search(request)
+    found, optimum = (enumeration.expected_weights(request, t)[-1] for t in (annealed, best))
+    return found / optimum
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--pools", type=int, default=200)
+    shares = np.array([share_of_optimum(seed) for seed in range(parser.parse_args().pools)])
+    print(f"Optimal on {(shares > 1 - 1e-9).sum()} of {len(shares)}; at worst {shares.min():.2%}.")
+
+
+if __name__ == "__main__":
+    main()
