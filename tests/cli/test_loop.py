@@ -122,3 +122,11 @@ def test_wrong_usage_is_status_2(desk, flags):
     run = desk.run(f"plan t.csv --out w.csv {flags}")
     assert (run.status, run.out, Path("w.csv").exists()) == (2, "", False)
     assert "Error: " in run.err
+
+
+def test_the_count_of_passed_pairs_says_that_it_leaves_out_the_withdrawn(desk):
+    desk.write("edges.csv", "a,b\nx,y\ny,z\n")
+    desk.write("who.csv", "id,presence\nx,0\ny,1\nz,1\n")
+    desk.write("done.csv", "a,b,result\nx,y,passed\ny,z,passed\n")
+    run = desk.run("match edges.csv --participants who.csv --results done.csv")
+    assert "the 1 pair that passed among those still present is" in run.words

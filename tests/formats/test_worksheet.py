@@ -139,3 +139,31 @@ def test_a_rewrite_keeps_the_link_and_the_permissions(desk):
 def test_a_name_that_resembles_a_result_does_not_protect_an_old_matching(desk):
     desk.write("names.csv", "a,b\nPassmore,Faila\n")
     assert [desk.run("match names.csv --out m.csv").status for _ in range(2)] == [0, 0]
+
+
+@pytest.mark.skipif(not Path("/dev/fd").is_dir(), reason="pipes have no paths here")
+@pytest.mark.parametrize("command", ["plan pairs.csv --budget 1", "match pairs.csv"])
+def test_a_pipe_is_refused_as_a_target(desk, command):
+    reader, writer = os.pipe()
+    os.close(writer)  # so that a wrong attempt to read it ends
+    try:
+        assert "not a regular file" in desk.refused(command, "--out", f"/dev/fd/{reader}", status=1)
+    finally:
+        os.close(reader)
+
+
+def test_a_worksheet_keeps_its_own_columns_when_the_pairs_table_calls_chances_weight(desk):
+    desk.write("edges.csv", "source,target,weight\nx,y,0.5\ny,z,0.7\n")
+    line = "plan edges.csv --columns probability=weight --budget 1 --out w.csv"
+    desk.run(line)
+    desk.run(line, "--results", "w.csv")
+    rows = Path("w.csv").read_text().splitlines()
+    assert rows == ["a,b,probability,weight,round,result", "y,z,0.7,1,1,", "x,y,0.5,1,2,"]
+
+
+def test_a_worksheet_separated_by_spaces_reads_back_after_a_round(desk):
+    desk.write("w.csv", "a b result\nh x failed\n")
+    desk.run(NEXT)
+    pool = pm.read_pool("pairs.csv", results="w.csv")
+    assert pool.probability.tolist() == [0, 0.5, 0.25]
+    assert pool._round.tolist() == [1, 2, 0]

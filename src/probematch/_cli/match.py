@@ -65,10 +65,14 @@ def _present(best: Matching) -> int:
 def _summary(pool: Pool, best: Matching, objective: str, out: str | None) -> str:
     weight = f", with a total weight of {best.weight:,}" if output.is_weighted(pool) else ""
     usable = counted(len(best.graph.u), "pair")
+    if pool._has_results:
+        usable += " that passed"
+    if (pool.presence == 0).any():
+        usable += " among those still present"
     headline = output.paragraph(
         f"{counted(best.size, 'match', 'matches')} among "
         f"{counted(_present(best), 'participant')}{weight}.",
-        f"No matching of the {usable}{' that passed' if pool._has_results else ''} is better for "
+        f"No matching of the {usable} is better for "
         f"the objective '{objective}'; the proof was checked.",
         _caveat(pool),
     )

@@ -5,6 +5,7 @@ import io
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from probematch._formats.table import Table, quoted
 
@@ -51,5 +52,7 @@ def as_id(value: object) -> str:
 
 def format_rows(rows: Iterable[Sequence[str]], separator: str = ",", line_end: str = "\n") -> str:
     text = io.StringIO()
-    csv.writer(text, delimiter=separator, lineterminator=line_end).writerows(rows)
+    # A run of spaces is one separator, so an empty cell between spaces needs quotes.
+    quoting: Any = csv.QUOTE_ALL if separator == " " else csv.QUOTE_MINIMAL
+    csv.writer(text, delimiter=separator, lineterminator=line_end, quoting=quoting).writerows(rows)
     return text.getvalue()

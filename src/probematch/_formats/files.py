@@ -40,7 +40,8 @@ def check_writable(path: FilePath) -> None:
     target = Path(os.path.realpath(path))
     if not os.path.isdir(target.parent):  # noqa: PTH112 (Path.is_dir raises on some bad paths)
         cause = "its folder does not exist"
-    elif not os.path.lexists(target):
+    # A link to a pipe, as /dev/stdout may be, exists although its real path does not.
+    elif not (os.path.lexists(target) or os.path.exists(path)):  # noqa: PTH110
         return
     elif not target.is_file():
         cause = "it is not a regular file"

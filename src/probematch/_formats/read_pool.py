@@ -60,7 +60,7 @@ def read_pool(
     people = None if participants is None else table("participants", PARTICIPANTS)
     roster = Roster.of(pair_rows, people, sides)
     pool = _pairs_pool(pair_rows, roster, default)
-    origin = Origin(sources, pair_rows.header_place, headers=mapping)
+    origin = Origin(sources, pair_rows.header_place, headers=_worksheet_headers(mapping))
     if people is not None:
         pool = _with_participants(pool, people, roster)
         origin = replace(origin, details=_details(people, roster))
@@ -72,6 +72,15 @@ def read_pool(
     elif "result" in pair_rows and any(pair_rows["result"]):
         warn(f"{pair_rows.name}: its own results were not used. Pass it as --results too for that")
     return replace(pool, _origin=origin)
+
+
+def _worksheet_headers(mapping: Mapping[str, str]) -> dict[str, str]:
+    """A worksheet's own headers keep their meaning, whatever they mean in the pairs table."""
+    return {
+        column: header
+        for column, header in mapping.items()
+        if column not in ("probability", "weight") or plain(header) not in PAIRS.others
+    }
 
 
 def _require_mapped_columns(table: Table, layout: Layout, mapping: Mapping[str, str]) -> None:
