@@ -130,3 +130,23 @@ def test_the_count_of_passed_pairs_says_that_it_leaves_out_the_withdrawn(desk):
     desk.write("done.csv", "a,b,result\nx,y,passed\ny,z,passed\n")
     run = desk.run("match edges.csv --participants who.csv --results done.csv")
     assert "the 1 pair that passed among those still present is" in run.words
+
+
+@pytest.mark.parametrize(
+    ("header", "meant"),
+    [("capcity", "capacity"), ("Capacity (max)", "capacity"), ("Budgets", "budget"), ("city", "")],
+)
+def test_a_header_that_nearly_names_a_limit_is_not_passed_over_in_silence(desk, header, meant):
+    desk.write("edges.csv", "a,b\nx,y\n")
+    desk.write("who.csv", f"id,{header}\nx,2\ny,2\n")
+    said = desk.run("match edges.csv --participants who.csv").err
+    assert f"--columns {meant}=NAME" in said if meant else said == ""
+
+
+def test_a_higher_budget_is_not_advised_once_every_pair_is_tested(desk):
+    desk.write("edges.csv", "a,b,probability\nx,y,0.5\n")
+    desk.write("done.csv", "a,b,result\nx,y,passed\n")
+    assert (
+        "Next, match:"
+        in desk.run("plan edges.csv --results done.csv --budget 1 --out done.csv").out
+    )

@@ -70,7 +70,7 @@ def _summary(planned: Plan, out: str, budget: int | None, total: int | None) -> 
         f"Next, write passed or failed in the result column of {out}. Then match:\n{match_line}\n"
         f"or plan another round first:\n{plan_line}"
         if tests or (pool._status == Status.PENDING).any()
-        else f"Next, raise the budget, or match:\n{match_line}"
+        else f"Next, {'raise the budget, or ' if untested else ''}match:\n{match_line}"
     )
     forecast = output.forecast_in_words(pool, planned._planned)
     paragraphs = [

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from difflib import get_close_matches
+from itertools import product
 from typing import Literal
 
 import numpy as np
@@ -127,6 +129,7 @@ def _with_participants(pool: Pool, table: Table, roster: Roster) -> Pool:
         presence[roster.listed] = read_chances(table, "presence", 1)
     else:
         _warn_of_unread_numbers(table, "presence", "everyone counts as sure to be present")
+    _warn_of_near_misses(table, ("budget", "capacity"))
     budget[roster.listed] = read_counts(table, "budget", NO_BUDGET)
     capacity[roster.listed] = read_counts(table, "capacity", 1)
     return replace(
@@ -155,6 +158,17 @@ def _warn_of_unread_numbers(table: Table, column: str, consequence: str) -> None
         if any(cells) and all(map(looks_right, filter(None, cells[:100]))):
             warn(
                 f"{table.name}: the column {quoted(header)} is not used, and {consequence}. "
+                f"If it is the {column}, say so with --columns {column}=NAME"
+            )
+
+
+def _warn_of_near_misses(table: Table, columns: tuple[str, ...]) -> None:
+    """Whole numbers could be anything, so only a header that resembles a missing one counts."""
+    for column, header in product(columns, table.unrecognised()):
+        is_near = column in plain(header) or get_close_matches(plain(header), [column], cutoff=0.8)
+        if is_near and column not in table:
+            warn(
+                f"{table.name}: the column {quoted(header)} is not used. "
                 f"If it is the {column}, say so with --columns {column}=NAME"
             )
 
