@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from difflib import get_close_matches
+from itertools import product
 from typing import Literal
 
 import numpy as np
@@ -60,7 +62,7 @@ def read_pool(
     people = None if participants is None else table("participants", PARTICIPANTS)
     roster = Roster.of(pair_rows, people, sides)
     pool = _pairs_pool(pair_rows, roster, default)
-    origin = Origin(sources, pair_rows.header_place, headers=mapping)
+    origin = Origin(sources, pair_rows.header_place, headers=_worksheet_headers(mapping))
     if people is not None:
         pool = _with_participants(pool, people, roster)
         origin = replace(origin, details=_details(people, roster))
@@ -72,6 +74,15 @@ def read_pool(
     elif "result" in pair_rows and any(pair_rows["result"]):
         warn(f"{pair_rows.name}: its own results were not used. Pass it as --results too for that")
     return replace(pool, _origin=origin)
+
+
+def _worksheet_headers(mapping: Mapping[str, str]) -> dict[str, str]:
+    """A worksheet's own headers keep their meaning, whatever they mean in the pairs table."""
+    return {
+        column: header
+        for column, header in mapping.items()
+        if column not in ("probability", "weight") or plain(header) not in PAIRS.others
+    }
 
 
 def _require_mapped_columns(table: Table, layout: Layout, mapping: Mapping[str, str]) -> None:
@@ -118,6 +129,7 @@ def _with_participants(pool: Pool, table: Table, roster: Roster) -> Pool:
         presence[roster.listed] = read_chances(table, "presence", 1)
     else:
         _warn_of_unread_numbers(table, "presence", "everyone counts as sure to be present")
+    _warn_of_near_misses(table, ("budget", "capacity"))
     budget[roster.listed] = read_counts(table, "budget", NO_BUDGET)
     capacity[roster.listed] = read_counts(table, "capacity", 1)
     return replace(
@@ -146,6 +158,17 @@ def _warn_of_unread_numbers(table: Table, column: str, consequence: str) -> None
         if any(cells) and all(map(looks_right, filter(None, cells[:100]))):
             warn(
                 f"{table.name}: the column {quoted(header)} is not used, and {consequence}. "
+                f"If it is the {column}, say so with --columns {column}=NAME"
+            )
+
+
+def _warn_of_near_misses(table: Table, columns: tuple[str, ...]) -> None:
+    """Whole numbers could be anything, so only a header that resembles a missing one counts."""
+    for column, header in product(columns, table.unrecognised()):
+        is_near = column in plain(header) or get_close_matches(plain(header), [column], cutoff=0.8)
+        if is_near and column not in table:
+            warn(
+                f"{table.name}: the column {quoted(header)} is not used. "
                 f"If it is the {column}, say so with --columns {column}=NAME"
             )
 
