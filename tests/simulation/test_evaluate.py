@@ -7,6 +7,7 @@ import pytest
 
 import probematch as pm
 from probematch._simulation.estimate import MatchCounts, Moments
+from probematch._simulation.scenarios import scoring_scenarios
 from tests.reference.brute_force import expected_optimum, optimum_distribution
 from tests.reference.random_inputs import positions, small_pool
 
@@ -55,6 +56,18 @@ def test_single_scenarios_are_those_that_are_averaged(capacities):
     graphs = [pm.draw_scenario(pool, plan, number=i, seed=7) for i in range(50)]
     mean = statistics.fmean(pm.match(graph).weight for graph in graphs)
     assert pm.evaluate(pool, plan, scenarios=50, seed=7).mean == pytest.approx(mean, rel=1e-12)
+
+
+def test_the_default_number_of_scenarios_allows_for_capacities():
+    sites, people = np.indices((20, 500)).reshape(2, -1)
+    counts = [
+        len(scoring_scenarios(pool, None, 0).numbers)
+        for places in (1, 80)
+        for pool in [
+            pm.Pool.from_arrays(sites, 20 + people, 0.5, capacity=[places] * 20 + [1] * 500)
+        ]
+    ]
+    assert counts == [1901, 32]
 
 
 def test_certain_outcomes_have_no_error():

@@ -10,10 +10,11 @@ from probematch._core.arguments import seed_value, whole_number
 from probematch._core.arrays import Floats, Mask
 from probematch._core.errors import InputError
 from probematch._core.pool import Pool
+from probematch._matching.capacities import expanded_size
 from probematch._native import draw_scenario
 
-# By default a forecast draws about this many coins, within the two bounds below.
-_DEFAULT_COINS = 20_000_000
+# By default a forecast solves about this many edges in all, within the two bounds below.
+_DEFAULT_SIZE = 20_000_000
 _DEFAULT_FEWEST = 32
 _DEFAULT_MOST = 10_000
 
@@ -36,7 +37,8 @@ class Scenarios:
 
 def scoring_scenarios(pool: Pool, count: int | None, seed: int) -> Scenarios:
     if count is None:
-        affordable = _DEFAULT_COINS // max(1, len(pool.a) + len(pool.ids))
+        size = expanded_size(pool.a, pool.b, pool.capacity) + len(pool.ids)
+        affordable = _DEFAULT_SIZE // max(1, size)
         count = min(max(affordable, _DEFAULT_FEWEST), _DEFAULT_MOST)
     count = whole_number(count, "scenarios", least=limits.MIN_SCENARIOS, most=limits.MAX_SCENARIOS)
     return Scenarios(seed_value(seed), Stream.SCORING, range(count))

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 
 from probematch._core.arrays import Ints
+from probematch._matching.capacities import expanded_size
 from probematch._planning.request import Request
 from probematch._simulation.scenarios import Scenarios, Stream
 from probematch._simulation.simulate import Tally, simulate
 from probematch._simulation.valuation import BestMatching
 
-# Each plan gets about this many coins, within these bounds on its scenarios.
-_COINS = 2_500_000
+# Each plan gets about this many edges solved, within these bounds on its scenarios.
+_EDGES = 2_500_000
 _FEWEST = 16
 _MOST = 20_000
 
@@ -17,7 +18,8 @@ _MOST = 20_000
 def judge(request: Request, plans: Sequence[Ints]) -> list[Tally]:
     """Simulate the plans on common scenarios. Shortfalls are measured from the first."""
     valuations = [BestMatching(request.pool, request.tested(tests)) for tests in plans]
-    affordable = _COINS // (1 + max(len(valuation.pairs) for valuation in valuations))
+    pool, largest = request.pool, max((valuation.pairs for valuation in valuations), key=len)
+    affordable = _EDGES // (1 + expanded_size(pool.a[largest], pool.b[largest], pool.capacity))
     count = int(min(max(affordable, _FEWEST), _MOST) * min(max(request.effort, 0.25), 16))
     scenarios = Scenarios(request.seed, Stream.CHOOSING, range(count))
     return simulate(valuations, scenarios, request.workers, "Checking plans")
