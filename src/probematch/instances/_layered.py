@@ -1,8 +1,4 @@
-"""Pools on which the published methods are at their limits.
-
->>> layered(100, 0.5).ids
-range(0, 292)
-"""
+"""The pool on which a b-matching is at its limit."""
 
 import numpy as np
 
@@ -10,8 +6,6 @@ from probematch._core import limits
 from probematch._core.arguments import positive_number, seed_value, whole_number
 from probematch._core.errors import InputError
 from probematch._core.pool import Pool
-
-__all__ = ["layered"]
 
 _OMEGA = 0.5671432904097838  # the root of x = exp(-x)
 # Karp and Sipser: the share of a sparse bipartite graph of mean degree 1 that can be matched.
@@ -31,6 +25,9 @@ def layered(size: int, probability: float, *, seed: int = 0) -> Pool:
         size: The participants in each inner layer. These are numbered first, then the outer ones.
         probability: The chance that a test passes. It must be at least 1 / size.
         seed: Chooses the pairs between the inner layers.
+
+    >>> layered(100, 0.5).ids
+    range(0, 292)
     """
     size = whole_number(size, "size", least=1, most=limits.PLANNING_PARTICIPANTS)
     if not 1 / size <= positive_number(probability, "probability") <= 1:
