@@ -1,0 +1,1 @@
+"""The claims of Tang, Wu and Zhang, on randomised greedy matching."""
