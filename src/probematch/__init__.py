@@ -33,6 +33,7 @@ from probematch._papers.reproduce import reproduce
 from probematch._planning.compare import Comparison, ComparisonRow, compare
 from probematch._planning.plan import Plan, plan
 from probematch._planning.request import Budget
+from probematch._probing.simulate import ProbingRow, ProbingSimulation, simulate_probing
 from probematch._simulation.estimate import Estimate
 from probematch._simulation.evaluate import draw_scenario, evaluate
 
@@ -51,6 +52,8 @@ __all__ = [
     "Pool",
     "ProbematchError",
     "ProbematchWarning",
+    "ProbingRow",
+    "ProbingSimulation",
     "SamplingAnalysis",
     "VerificationError",
     "WriteError",
@@ -63,5 +66,6 @@ __all__ = [
     "plan",
     "read_pool",
     "reproduce",
+    "simulate_probing",
     "write_worksheet",
 ]

@@ -1,5 +1,6 @@
 """The compiled kernels of probematch."""
 
+import enum
 from typing import Annotated
 
 import numpy
@@ -20,6 +21,38 @@ def max_weight(n: int, u: Annotated[NDArray[numpy.int32], dict(shape=(None,), or
 
     Weights and duals are rows of 64-bit limbs, the least significant first.
     """
+
+class Preference(enum.Enum):
+    GIVEN = 0
+
+    COMMON = 1
+
+    INDEPENDENT = 2
+
+class Prober:
+    def restart(self, seed: int, stream: int) -> None:
+        """Begin a run, as scenario 0 does."""
+
+    def next(self) -> int:
+        """Return the pair to test, or -1 if none is open."""
+
+    def record(self, pair: int, passed: bool) -> None: ...
+
+    def simulate(self, *, seed: int, stream: int, policy_stream: int, first: int, count: int, passes: Annotated[NDArray[numpy.uint8], dict(shape=(None, None), order='C', device='cpu', writable=False)] | None, check: object | None) -> tuple[NDArray[numpy.float64], NDArray[numpy.int32], NDArray[numpy.int32]]:
+        """
+        Return each scenario's weight, matches and tests. Threads may share the prober.
+        """
+
+class ProbingModel:
+    def __init__(self, *, a: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], b: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], position: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], probability: Annotated[NDArray[numpy.float64], dict(shape=(None,), order='C', device='cpu', writable=False)], weight: Annotated[NDArray[numpy.float64], dict(shape=(None,), order='C', device='cpu', writable=False)], capacity: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], budget: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)]) -> None: ...
+
+    def vertex_iterative(self, decision_order: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], preference: Preference, list_of: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], first: Annotated[NDArray[numpy.int64], dict(shape=(None,), order='C', device='cpu', writable=False)], members: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)]) -> Prober: ...
+
+    def random_edge(self) -> Prober: ...
+
+    def perturbed_greedy(self, g: Annotated[NDArray[numpy.float64], dict(shape=(None,), order='C', device='cpu', writable=False)], draws_rank: Annotated[NDArray[numpy.uint8], dict(shape=(None,), order='C', device='cpu', writable=False)]) -> Prober: ...
+
+    def lookahead(self) -> Prober: ...
 
 def anneal(*, presence: Annotated[NDArray[numpy.float64], dict(shape=(None,), order='C', device='cpu', writable=False)], capacity: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], budget: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], a: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], b: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], probability: Annotated[NDArray[numpy.float64], dict(shape=(None,), order='C', device='cpu', writable=False)], level: Annotated[NDArray[numpy.float64], dict(shape=(None,), order='C', device='cpu', writable=False)], booked_count: int, total: int, start: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], work: int, first_temperature: float, last_temperature: float, longest_cycle: int, seed: int, check: object | None) -> tuple[NDArray[numpy.int32], NDArray[numpy.float32], float]:
     """

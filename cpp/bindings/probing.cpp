@@ -1,0 +1,158 @@
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/tuple.h>
+
+#include <algorithm>
+#include <optional>
+
+#include "bindings/support.h"
+#include "probing/looking_ahead.h"
+#include "probing/pair_order.h"
+#include "probing/prober.h"
+#include "probing/vertex_iterative.h"
+#include "simulation/scenario.h"
+
+namespace probematch::bindings {
+namespace {
+
+using namespace nb::literals;
+using probing::Preference, probing::Prober;
+using std::int32_t, std::int64_t, std::uint64_t, std::uint8_t;
+
+// A model that its probers keep alive.
+struct SharedModel {
+  std::shared_ptr<const probing::Model> model;
+};
+
+template <class T>
+std::vector<T> copy_of(const Input<T>& array) {
+  return {array.data(), array.data() + array.size()};
+}
+
+bool all_below(std::span<const int32_t> values, std::size_t end) {
+  return std::ranges::all_of(values, [&](int32_t x) { return x >= 0 && std::cmp_less(x, end); });
+}
+
+RandomKey policy_key(uint64_t seed, uint64_t stream, uint64_t number) {
+  return RandomKey(seed).child(stream).child(number);
+}
+
+void make_model(SharedModel* self, Input<Vertex> a, Input<Vertex> b, Input<int32_t> position,
+                Input<double> probability, Input<double> weight, Input<int32_t> capacity,
+                Input<int32_t> budget) {
+  const std::size_t pairs = edge_list(static_cast<Vertex>(capacity.size()), a, b).size();
+  require(position.size() == pairs && probability.size() == pairs && weight.size() == pairs &&
+              budget.size() == capacity.size(),
+          "the arrays differ in length");
+  new (self) SharedModel{std::make_shared<const probing::Model>(
+      probing::Model{copy_of<Vertex>(a), copy_of<Vertex>(b), copy_of<int32_t>(position),
+                     copy_of<double>(probability), copy_of<double>(weight),
+                     copy_of<int32_t>(capacity), copy_of<int32_t>(budget)})};
+}
+
+Prober vertex_iterative(const SharedModel& self, Input<Vertex> decision_order,
+                        Preference preference, Input<int32_t> list_of, Input<int64_t> first,
+                        Input<Vertex> members) {
+  const probing::PreferenceLists lists{span_of<int32_t>(list_of), span_of<int64_t>(first),
+                                       span_of<Vertex>(members)};
+  const std::span<const Vertex> order = span_of<Vertex>(decision_order);
+  const std::size_t n = self.model->capacity.size();
+  require(first.size() > 0 && first(0) == 0 && std::ranges::is_sorted(lists.first) &&
+              lists.first.back() == std::ssize(lists.members),
+          "first must divide the members among the lists");
+  require(list_of.size() == n && all_below(lists.list_of, first.size() - 1) &&
+              all_below(lists.members, n) && all_below(order, n),
+          "an order names a participant or a list that does not exist");
+  std::unique_ptr<probing::Policy> policy;
+  run_interruptibly(nb::none(), [&](Interrupt& interrupt) {
+    policy = std::make_unique<probing::VertexIterative>(*self.model, order, preference, lists,
+                                                        interrupt);
+  });
+  return {self.model, std::move(policy)};
+}
+
+Prober random_edge(const SharedModel& self) {
+  return {self.model, std::make_unique<probing::RandomEdge>(*self.model)};
+}
+
+Prober perturbed_greedy(const SharedModel& self, Input<double> g, Input<uint8_t> draws_rank) {
+  require(g.size() >= 2 && draws_rank.size() == self.model->capacity.size(),
+          "an array has the wrong length");
+  return {self.model, std::make_unique<probing::PerturbedGreedy>(*self.model, span_of<double>(g),
+                                                                 span_of<uint8_t>(draws_rank))};
+}
+
+Prober lookahead(const SharedModel& self) {
+  std::unique_ptr<probing::Policy> policy;
+  run_interruptibly(nb::none(), [&](Interrupt& interrupt) {
+    policy = std::make_unique<probing::LookingAhead>(*self.model, interrupt);
+  });
+  return {self.model, std::move(policy)};
+}
+
+void restart(Prober& prober, uint64_t seed, uint64_t stream) {
+  prober.restart(policy_key(seed, stream, 0));
+}
+
+// All the steps of a run together cost about as much as reading its pairs, so none needs a poll.
+int32_t next_pair(Prober& prober) {
+  Interrupt never;
+  return prober.next(never);
+}
+
+void record(Prober& prober, int32_t pair, bool passed) {
+  require(pair >= 0 && pair < prober.model().pair_count() && prober.is_open(pair),
+          "the pair is not open");
+  prober.record(pair, passed);
+}
+
+std::tuple<Output<double>, Output<int32_t>, Output<int32_t>> simulate(
+    const Prober& prepared, uint64_t seed, uint64_t stream, uint64_t policy_stream, uint64_t first,
+    std::size_t count, std::optional<Input<uint8_t, 2>> passes, nb::handle check) {
+  const probing::Model& model = prepared.model();
+  require(!passes || (passes->shape(0) == count && all_below(model.position, passes->shape(1))),
+          "passes needs a row for each scenario and a column for each pair of the pool");
+  std::vector<double> weights(count);
+  std::vector<int32_t> matches(count), tests(count);
+  run_interruptibly(check, [&](Interrupt& interrupt) {
+    Prober prober = prepared.clone();
+    for (std::size_t i = 0; i < count; ++i) {
+      const simulation::Scenario scenario(seed, stream, first + i);
+      const auto test = [&](int32_t pair) {
+        if (passes) return (*passes)(i, model.position[pair]) != 0;
+        return scenario.passes(model.position[pair], model.probability[pair]);
+      };
+      prober.restart(policy_key(seed, policy_stream, first + i));
+      const probing::Outcome outcome = prober.finish(test, interrupt);
+      weights[i] = outcome.weight;
+      matches[i] = outcome.matches;
+      tests[i] = outcome.tests;
+    }
+  });
+  return {to_numpy(std::move(weights)), to_numpy(std::move(matches)), to_numpy(std::move(tests))};
+}
+
+}  // namespace
+
+void bind_probing(nb::module_& module) {
+  nb::enum_<Preference>(module, "Preference")
+      .value("GIVEN", Preference::kGiven)
+      .value("COMMON", Preference::kCommon)
+      .value("INDEPENDENT", Preference::kIndependent);
+  nb::class_<Prober>(module, "Prober")
+      .def("restart", &restart, "seed"_a, "stream"_a, "Begin a run, as scenario 0 does.")
+      .def("next", &next_pair, "Return the pair to test, or -1 if none is open.")
+      .def("record", &record, "pair"_a, "passed"_a)
+      .def("simulate", &simulate, nb::kw_only(), "seed"_a, "stream"_a, "policy_stream"_a, "first"_a,
+           "count"_a, "passes"_a.none(), "check"_a.none(),
+           "Return each scenario's weight, matches and tests. Threads may share the prober.");
+  nb::class_<SharedModel>(module, "ProbingModel")
+      .def("__init__", &make_model, nb::kw_only(), "a"_a, "b"_a, "position"_a, "probability"_a,
+           "weight"_a, "capacity"_a, "budget"_a)
+      .def("vertex_iterative", &vertex_iterative, "decision_order"_a, "preference"_a, "list_of"_a,
+           "first"_a, "members"_a)
+      .def("random_edge", &random_edge)
+      .def("perturbed_greedy", &perturbed_greedy, "g"_a, "draws_rank"_a)
+      .def("lookahead", &lookahead);
+}
+
+}  // namespace probematch::bindings

@@ -1,0 +1,44 @@
+// What every policy offers. A policy never sees an outcome that it has not asked for.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+#include "core/interrupt.h"
+#include "core/random.h"
+#include "probing/ledger.h"
+
+namespace probematch::probing {
+
+class Policy {
+ public:
+  virtual ~Policy() = default;
+
+  // Copies share what was prepared, and may run on different threads.
+  virtual std::unique_ptr<Policy> clone() const = 0;
+  // Begins a run, all of whose random choices come from `key`.
+  virtual void restart(RandomKey key) = 0;
+  // An open pair, or kNone if there is none. It stays the same until an answer is recorded.
+  virtual std::int32_t next(const Ledger& ledger, Interrupt& interrupt) = 0;
+  // The answer for any open pair. A policy that fixes its order beforehand needs only the ledger.
+  virtual void record(std::int32_t /*pair*/, bool /*passed*/) {}
+};
+
+// The random choices of the policies of Tang, Wu and Zhang. They are named by positions in the
+// pool, so leaving out pairs that have closed does not change the order of the rest.
+class Ranks {
+ public:
+  explicit Ranks(RandomKey key = RandomKey(0))
+      : participants_(key.child(0)), pairs_(key.child(1)), preferences_(key.child(2)) {}
+
+  double of_participant(Vertex v) const { return participants_.uniform(v); }
+  double of_pair(std::int32_t position) const { return pairs_.uniform(position); }
+  double in_eyes_of(Vertex chooser, Vertex v) const {
+    return preferences_.child(chooser).uniform(v);
+  }
+
+ private:
+  RandomKey participants_, pairs_, preferences_;
+};
+
+}  // namespace probematch::probing
