@@ -25,6 +25,9 @@ _WIDEST = 110
     epilog="\b\nPAPER is one of:\n" + "\n".join(f"  {name}" for name in PAPERS),
 )
 @click.argument("paper", type=click.Choice(list(PAPERS)), required=False, metavar="[PAPER]")
+@click.option(
+    "--full", is_flag=True, help="Run every cell of the papers' tables, which takes minutes."
+)
 @run_options
 def reproduce_command(as_json: bool, **options: Any) -> None:
     """Show each claim of PAPER, or of all the papers, as printed and as computed now.

@@ -58,6 +58,7 @@ class Run:
 
     seed: int
     threads: int | None
+    full: bool = False  # also run the experiments that take minutes
 
 
 @dataclass(frozen=True)

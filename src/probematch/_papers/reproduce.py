@@ -7,7 +7,7 @@ from probematch._papers.registry import PAPERS
 
 
 def reproduce(
-    paper: str | None = None, *, seed: int = 0, threads: int | None = None
+    paper: str | None = None, *, seed: int = 0, threads: int | None = None, full: bool = False
 ) -> list[Claim]:
     """Check the claims of the papers that probematch implements, by computing each one now.
 
@@ -16,11 +16,12 @@ def reproduce(
             all of them.
         seed: The same seed gives the same figures.
         threads: The default is all cores. The result does not depend on it.
+        full: Run every cell of the papers' tables of experiments, which takes minutes.
     """
     papers = PAPERS.values() if paper is None else [choice(paper, PAPERS, "paper")]
     if threads is not None:
         threads = whole_number(threads, "threads", least=1)
-    run = Run(seed_value(seed), threads)
+    run = Run(seed_value(seed), threads, full)
     checks = [(each.name, check) for each in papers for check in each.checks]
     claims: list[Claim] = []
     for done, (name, check) in enumerate(checks):
