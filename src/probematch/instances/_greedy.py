@@ -12,7 +12,7 @@ from probematch._core.arrays import Ints, offsets
 from probematch._core.errors import InputError
 from probematch._core.pool import Pool
 
-_MOST_PAIRS = 10_000_000  # about 1 GB while the pool is built
+_MOST_PAIRS = 10_000_000  # room for the largest graph in the paper, which has 8 million
 
 
 def double_bomb(n1: int, n2: int) -> Pool:
