@@ -82,18 +82,15 @@ Prober perturbed_greedy(const SharedModel& self, Input<double> g, Input<uint8_t>
 }
 
 Prober lookahead(const SharedModel& self) {
-  std::unique_ptr<probing::Policy> policy;
-  run_interruptibly(nb::none(), [&](Interrupt& interrupt) {
-    policy = std::make_unique<probing::LookingAhead>(*self.model, interrupt);
-  });
-  return {self.model, std::move(policy)};
+  return {self.model, std::make_unique<probing::LookingAhead>(*self.model)};
 }
 
 void restart(Prober& prober, uint64_t seed, uint64_t stream) {
+  const nb::gil_scoped_release release;
   prober.restart(policy_key(seed, stream, 0));
 }
 
-// All the steps of a run together cost about as much as reading its pairs, so none needs a poll.
+// No single step costs much more than reading the pairs, so Ctrl-C can wait for Python.
 int32_t next_pair(Prober& prober) {
   Interrupt never;
   return prober.next(never);

@@ -3,33 +3,44 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 
 #include "probing/lookahead.h"
 #include "probing/policy.h"
 
 namespace probematch::probing {
 
+// A Lookahead and all its copies report to one Interrupt. So each clone prepares its own, whose
+// work is passed on to the caller's Interrupt at the next chance.
 class LookingAhead final : public Policy {
  public:
-  LookingAhead(const Model& model, Interrupt& interrupt)
-      : prepared_(std::make_shared<const Lookahead>(model.pairs(), model.probability, model.weight,
-                                                    model.budget, interrupt, model.capacity)),
-        state_(*prepared_) {}
+  explicit LookingAhead(const Model& model) : model_(&model) {}
+  LookingAhead(const LookingAhead&) = delete;
+  LookingAhead& operator=(const LookingAhead&) = delete;
 
-  std::unique_ptr<Policy> clone() const override { return std::make_unique<LookingAhead>(*this); }
-  void restart(RandomKey /*key*/) override { state_ = *prepared_; }
-  void record(std::int32_t pair, bool passed) override { state_.record(pair, passed); }
+  std::unique_ptr<Policy> clone() const override { return std::make_unique<LookingAhead>(*model_); }
+  void record(std::int32_t pair, bool passed) override { state_->record(pair, passed); }
+
+  void restart(RandomKey /*key*/) override {
+    if (!prepared_) {
+      prepared_.emplace(model_->pairs(), model_->probability, model_->weight, model_->budget,
+                        meter_, model_->capacity);
+    }
+    state_ = prepared_;
+  }
 
   std::int32_t next(const Ledger& /*ledger*/, Interrupt& interrupt) override {
-    interrupt.count(kWorkPerTest);
-    return state_.next();
+    const std::uint64_t work = meter_.work();
+    interrupt.count(1 + work - reported_);
+    reported_ = work;
+    return state_->next();
   }
 
  private:
-  static constexpr std::size_t kWorkPerTest = 256;  // a rough figure, which only paces the polls
-
-  std::shared_ptr<const Lookahead> prepared_;
-  Lookahead state_;
+  const Model* model_;
+  Interrupt meter_;
+  std::uint64_t reported_ = 0;
+  std::optional<Lookahead> prepared_, state_;
 };
 
 }  // namespace probematch::probing

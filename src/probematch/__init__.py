@@ -33,6 +33,7 @@ from probematch._papers.reproduce import reproduce
 from probematch._planning.compare import Comparison, ComparisonRow, compare
 from probematch._planning.plan import Plan, plan
 from probematch._planning.request import Budget
+from probematch._probing.probe import probe
 from probematch._probing.simulate import ProbingRow, ProbingSimulation, simulate_probing
 from probematch._simulation.estimate import Estimate
 from probematch._simulation.evaluate import draw_scenario, evaluate
@@ -64,6 +65,7 @@ __all__ = [
     "instances",
     "match",
     "plan",
+    "probe",
     "read_pool",
     "reproduce",
     "simulate_probing",

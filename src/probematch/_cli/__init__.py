@@ -12,6 +12,7 @@ from probematch._cli.compare import compare_command
 from probematch._cli.evaluate import evaluate_command
 from probematch._cli.match import match_command
 from probematch._cli.plan import plan_command
+from probematch._cli.probe import probe_command
 from probematch._cli.reproduce import reproduce_command
 from probematch._core.errors import (
     InputError,
@@ -36,6 +37,7 @@ commands.add_command(plan_command)
 commands.add_command(evaluate_command)
 commands.add_command(compare_command)
 commands.add_command(match_command)
+commands.add_command(probe_command)
 commands.add_command(reproduce_command)
 
 

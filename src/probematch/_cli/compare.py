@@ -5,6 +5,7 @@ from itertools import groupby, pairwise
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from probematch._cli import output
 from probematch._cli.options import (
@@ -15,14 +16,18 @@ from probematch._cli.options import (
     scheduler_client,
     scheduler_option,
 )
-from probematch._core.errors import counted
+from probematch._core.errors import InputError, counted
 from probematch._core.pool import NO_BUDGET, Pool, Status
 from probematch._planning.compare import ALL_METHODS, Comparison, ComparisonRow, compare
 from probematch._planning.registry import PLAN_METHODS
+from probematch._probing.policies import POLICIES
+from probematch._probing.simulate import ALL_POLICIES, ProbingRow, simulate_probing
 from probematch._simulation.estimate import Estimate
 
 _COUNTS = list_of(click.IntRange(min=0), "whole numbers of 0 or more, as in 1,2,3")
 _NAMES = [ALL_METHODS, *PLAN_METHODS]
+_POLICIES = [ALL_POLICIES, *POLICIES]
+_FOR_PLANS = ("total", "method", "effort")
 
 
 @click.command("compare", short_help="Show what each budget buys, by each planning method.")
@@ -37,6 +42,13 @@ _NAMES = [ALL_METHODS, *PLAN_METHODS]
     metavar="M[,M...]",
     help=f"Any of {', '.join(PLAN_METHODS)}.",
 )
+@click.option("--probing", is_flag=True, help="Compare the policies of probe, not plans.")
+@click.option(
+    "--policy",
+    callback=list_of(click.Choice(_POLICIES), f"names from {', '.join(_POLICIES)}"),
+    metavar="P[,P...]",
+    help=f"With --probing: any of {', '.join(POLICIES)}. The default is all that suit the pool.",
+)
 @effort_option
 @scenarios_option
 @scheduler_option
@@ -45,7 +57,14 @@ def compare_command(pool: Pool, scheduler: str | None, as_json: bool, **options:
     """Plan for FILE by each method at each budget, and score the plans on the same scenarios.
 
     Give --budget, --total or both. Each budget is combined with each total.
+
+    With --probing, simulate the policies of probe in place of plans. That needs no budget.
     """
+    policy = options.pop("policy")
+    if options.pop("probing"):
+        return _compare_policies(pool, policy or ALL_POLICIES, scheduler, as_json, options)
+    if policy is not None:
+        raise InputError("--policy is for probing. Add --probing, or use --method for plans")
     with scheduler_client(scheduler) as client:
         comparison = compare(pool, executor=client, **options)
     if as_json:
@@ -172,3 +191,55 @@ def _step(low: ComparisonRow, high: ComparisonRow, weighted: bool) -> str:
         else f"matches ({tests / gain:,.1f} tests a match)"
     )
     return output.paragraph(f"{start} {more}, {added} ± {error_text} more {rate}.")
+
+
+def _compare_policies(
+    pool: Pool,
+    policy: str | list[str],
+    scheduler: str | None,
+    as_json: bool,
+    options: dict[str, Any],
+) -> str:
+    for name in _FOR_PLANS:
+        if click.get_current_context().get_parameter_source(name) != ParameterSource.DEFAULT:
+            raise InputError(f"--{name} is for plans. Leave it out, or leave out --probing")
+    shared = {name: options[name] for name in ("scenarios", "seed", "threads")}
+    with scheduler_client(scheduler) as client:
+        results = [
+            simulate_probing(pool, policy=policy, budget=budget, executor=client, **shared)
+            for budget in dict.fromkeys(options["budget"] or [None])
+        ]
+    optimum = results[0].optimum
+    if as_json:
+        rows = [row for result in results for row in result.rows]
+        return output.as_json_text({"rows": rows, "optimum": optimum}, pool._origin.sources)
+    rows = [r for result in results for r in sorted(result.rows, key=lambda r: -r.expected.mean)]
+    return _policy_summary(pool, rows, optimum)
+
+
+def _policy_summary(pool: Pool, rows: list[ProbingRow], optimum: Estimate) -> str:
+    mean, error = output.with_error(optimum)
+    weighted = output.is_weighted(pool)
+    columns = {
+        **({} if rows[0].budget is None else {"Budget": [f"{row.budget:,}" for row in rows]}),
+        "Policy": [row.policy for row in rows],
+        "Tests": _figures([row.tests for row in rows]),
+        "Weight" if weighted else "Matches": _figures([row.expected for row in rows]),
+        "Share": [f"{r.ratio.mean:.2%} ± {100 * r.ratio.standard_error:.2f}" for r in rows],
+    }
+    parts = [
+        output.paragraph(
+            output.tests_so_far(pool),
+            "Someone who knew every result beforehand could expect",
+            f"a total weight of {mean}" if weighted else f"{mean} matches",
+            f"(standard error {error}).",
+            _own_budgets(pool),
+        ),
+        output.table(columns, words={"Policy"}),
+        output.paragraph(
+            "Share is of that optimum. After ± comes the standard error. This rests on",
+            f"{optimum.scenarios:,} simulated scenarios, in which tests are independent and follow",
+            "the probabilities given, and nobody drops out.",
+        ),
+    ]
+    return "\n\n".join(parts)

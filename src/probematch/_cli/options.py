@@ -115,10 +115,14 @@ def pool_command(command: Callable[..., str]) -> Command:
             output = command(pool, **options)
         click.echo(output)
 
-    decorated: Command = run
+    return pool_options(run)
+
+
+def pool_options(command: Command) -> Command:
+    """Add the shared options of a command that reads its pool itself."""
     for option in reversed(_POOL_OPTIONS + _RUN_OPTIONS):
-        decorated = option(decorated)
-    return decorated
+        command = option(command)
+    return command
 
 
 def run_options(command: Command) -> Command:

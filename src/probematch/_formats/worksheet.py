@@ -101,14 +101,14 @@ def _kept_text(sheet: DelimitedFile, table: Table, results: dict[int, str]) -> I
 
 def _new_rows(pool: Pool, pairs: Ints, table: Table) -> Iterator[tuple[str, ...]]:
     """The rows for these pairs, in the table's own columns and with its decimal mark."""
-    assert pool._prior is not None  # a pool without probabilities cannot have been planned for
     mark = decimal_mark(table) or ("," if table.comma_is_usual_decimal else ".")
+    prior = [] if pool._prior is None else pool._prior[pairs].tolist()
     status = pool._status[pairs]
     rounds = np.where(status == Status.UNTESTED, pool._next_round, pool._round[pairs])
     cells = {
         "a": [as_text_cell(pool.ids[i]) for i in pool.a[pairs].tolist()],
         "b": [as_text_cell(pool.ids[i]) for i in pool.b[pairs].tolist()],
-        "probability": [format_number(p, mark) for p in pool._prior[pairs].tolist()],
+        "probability": [format_number(p, mark) for p in prior] or [""] * len(pairs),
         "weight": [format_number(weight, mark) for weight in pool.weight[pairs].tolist()],
         "round": list(map(str, rounds.tolist())),
         "result": [_RESULT_CELLS.get(outcome, "") for outcome in status.tolist()],

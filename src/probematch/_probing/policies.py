@@ -29,8 +29,7 @@ class Turns:
         return model.vertex_iterative(order, self.preference, orders.list_of, first, members)
 
 
-def _lookahead(model: ProbingModel, pool: Pool, _: Orders) -> Prober:
-    pool.probability  # noqa: B018 (raises if there are none)
+def _lookahead(model: ProbingModel, _: Pool, __: Orders) -> Prober:
     return model.lookahead()
 
 
@@ -58,10 +57,11 @@ class Policy:
 
     prepare: Callable[[ProbingModel, Pool, Orders], Prober]
     options: tuple[str, ...] = ()
+    check: Callable[[Pool, Orders], object] = lambda *_: None  # raises if the pool does not suit
 
 
 POLICIES = {
-    "lookahead": Policy(_lookahead),
+    "lookahead": Policy(_lookahead, check=lambda pool, _: pool.probability),
     "rdo": Policy(Turns(True, Preference.GIVEN), ("preferences",)),
     "mrg": Policy(Turns(True, Preference.INDEPENDENT)),
     "ranking": Policy(Turns(True, Preference.COMMON)),
@@ -70,7 +70,9 @@ POLICIES = {
     "random_edge": Policy(_random_edge),
     "greedy": Policy(_greedy),
     "perturbed_greedy": Policy(_perturbed_greedy, ("g",)),
-    "one_sided_perturbed_greedy": Policy(_one_sided, ("g", "side")),
+    "one_sided_perturbed_greedy": Policy(
+        _one_sided, ("g", "side"), check=lambda pool, orders: ranked_side(pool, orders.side)
+    ),
 }
 
 

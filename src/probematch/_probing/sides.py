@@ -25,7 +25,7 @@ def ranked_side(pool: Pool, given: Mask | None) -> Mask:
 
 
 def _two_colours(pool: Pool, a: Vertices, b: Vertices) -> Mask:
-    """In the double cover, a participant's two copies are joined exactly by a walk of odd length."""
+    """In the double cover, only a walk of odd length joins a participant's two copies."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 

@@ -116,6 +116,8 @@ def simulate_probing(
     orders = Orders.of(pool.ids, decision_order, preferences, g, side)
     names = _names(policy, pool)
     check_options(names, orders)
+    for name in names:
+        POLICIES[name].check(pool, orders)
     drawn, workers = scoring_scenarios(pool, scenarios, seed), workers_for(threads, executor)
     progress.report("Preparing")
     study = _Study(pool, names, orders, budget, sampled=sampler is not None)
