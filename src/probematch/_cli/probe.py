@@ -109,7 +109,8 @@ def _fields(run: PoolRun, policy: str, pair: Pair | None, path: str) -> dict[str
 def _score(run: PoolRun) -> str:
     matching, pool = run.matching(), run.pool
     weight = f", with a total weight of {matching.weight:,}" if output.is_weighted(pool) else ""
-    return f"{counted(matching.size, 'match', 'matches')} from {counted(_tests(pool), 'test')}{weight}."
+    matches = counted(matching.size, "match", "matches")
+    return f"{matches} from {counted(_tests(pool), 'test')}{weight}."
 
 
 def _next_step(run: PoolRun, pair: Pair, path: str, again: str) -> str:

@@ -134,7 +134,7 @@ class PoolRun:
         if crowded_out := [self._name(pair) for pair in self._ledger.crowded_out]:
             warn(
                 f"{listing(crowded_out, most=3)} passed, but overlap with pairs that passed "
-                "earlier or weigh more, and are not matched. To choose the best among them, use match"
+                "earlier or weigh more, and are not matched. Use match to choose among them"
             )
         if closed := sum(not self._ledger.is_open(pair) for pair in self._pending):
             warn(f"{counted(closed, 'pending test is', 'pending tests are')} no longer called for")
