@@ -27,11 +27,16 @@ WeightedResult solve_weighted(const EdgeList& edges, std::span<const Limb> limbs
   weighted::Solver<Weight> solver(events_between_roots);
   weighted::Certificate<Weight> certificate;
   run_interruptibly(nb::none(), [&](Interrupt& interrupt) {
-    std::vector<Weight> weights(edges.size());
-    for (std::size_t e = 0; e < weights.size(); ++e) {
-      weights[e] = from_limbs<Weight>(limbs.subspan(e * width, width));
+    if constexpr (std::same_as<Weight, std::int64_t>) {
+      const auto* weights = reinterpret_cast<const Weight*>(limbs.data());
+      solver.solve(edges, {weights, edges.size()}, interrupt, &certificate);
+    } else {
+      Buffer<Weight> weights(edges.size());
+      for (std::size_t e = 0; e < weights.size(); ++e) {
+        weights[e] = from_limbs<Weight>(limbs.subspan(e * width, width));
+      }
+      solver.solve(edges, weights, interrupt, &certificate);
     }
-    solver.solve(edges, weights, interrupt, &certificate);
   });
   const std::size_t sets = certificate.dual.size();
   std::vector<Limb> dual(sets * width);
@@ -53,11 +58,27 @@ WeightedResult max_weight(Vertex n, Input<Vertex> u, Input<Vertex> v, Input<Limb
   return solve(edges, span_of<Limb, 2>(weight), width, events_between_roots);
 }
 
+Output<std::int64_t> matched_edges(Input<Vertex> mate, Input<Vertex> u, Input<Vertex> v) {
+  const EdgeList edges = edge_list(static_cast<Vertex>(mate.size()), u, v);
+  const std::span<const Vertex> mates = span_of<Vertex>(mate);
+  std::vector<std::int64_t> matched(mates.size() / 2 + 1);
+  std::size_t count = 0;
+  for (std::size_t e = 0; e < edges.size(); ++e) {
+    if (count == matched.size()) matched.resize(2 * count);  // only with parallel edges
+    matched[count] = static_cast<std::int64_t>(e);
+    count += mates[edges.u[e]] == edges.v[e];
+  }
+  matched.resize(count);
+  return to_numpy(std::move(matched));
+}
+
 }  // namespace
 
 void bind_matching(nb::module_& module) {
   module.def("max_cardinality", &max_cardinality, "n"_a, "u"_a, "v"_a,
              "Return each vertex's mate, and a Tutte-Berge barrier.");
+  module.def("matched_edges", &matched_edges, "mate"_a, "u"_a, "v"_a,
+             "Return the positions of the edges that join mates.");
   module.def("max_weight", &max_weight, "n"_a, "u"_a, "v"_a, "weight"_a,
              "events_between_roots"_a = weighted::kEventsBetweenRoots,
              "Return each vertex's mate, and the dual and parent of each vertex and blossom.\n\n"

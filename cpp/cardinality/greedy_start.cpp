@@ -1,122 +1,166 @@
 #include "cardinality/greedy_start.h"
 
 #include <algorithm>
+#include <cstring>
 
 namespace probematch::cardinality {
 
-void GreedyStart::run(const EdgeList& edges, const Adjacency<Vertex>& graph,
-                      std::span<Vertex> mate) {
+void GreedyStart::run(const Adjacency<Vertex>& graph, std::span<Vertex> mate,
+                      Interrupt& interrupt) {
   graph_ = &graph;
+  interrupt_ = &interrupt;
   mate_ = mate;
   std::ranges::fill(mate, kNone);
-  open_.resize(mate.size());
-  for (Vertex v = 0; v < graph.vertex_count(); ++v) open_[v] = {graph.degree(v), 0};
-  for (std::size_t e = 0; e < edges.size(); ++e) {  // the two terms of a loop cancel
-    open_[edges.u[e]].heads_xor ^= edges.v[e];
-    open_[edges.v[e]].heads_xor ^= edges.u[e];
-  }
-  // Degrees only fall, so a vertex enters each bucket once at most.
-  for (Bucket& bucket : buckets_) {
-    bucket.vertices.resize(mate.size() + 1);
-    bucket.head = bucket.tail = 0;
-  }
+  // Degrees only fall, so a vertex enters each queue once at most.
+  for (ArcIndex d = 1; d <= kTrackedDegree; ++d) by_degree_[d].reset(mate.size());
+  matched_.reset(mate.size());
+  core_.reset(mate.size());
+  pair_count_ = 0;
+  count_neighbours();
   peel_leaves();
   match_core();
-  std::erase_if(core_, [&](Vertex v) { return mate_[v] != kNone; });
+  const std::span<const Vertex> core = core_.filled();
+  core_.tail = 0;
+  for (const Vertex v : core) core_.push_if(mate_[v] == kNone, v);
 }
 
-// Peeling is bound by memory latency. Each stage asks for what the next one will read.
-[[gnu::always_inline]] inline void GreedyStart::prefetch_coming_leaves() const {
-  const Bucket& leaves = buckets_[1];
-  if (leaves.head + 12 >= leaves.tail) return;
-  const auto hub = [&](std::size_t ahead) {
-    const Open& leaf = open_[leaves.vertices[leaves.head + ahead]];
-    return leaf.degree == 1 ? leaf.heads_xor : 0;
-  };
-  __builtin_prefetch(&open_[leaves.vertices[leaves.head + 12]]);
-  graph_->prefetch_vertex(hub(8));
-  graph_->prefetch_arcs(hub(4));
+// A vertex's xor is the difference of two running xors, so no loop is as short as one list.
+void GreedyStart::count_neighbours() {
+  constexpr Vertex kBlock = 256;
+  const Vertex n = graph_->vertex_count();
+  open_.resize(n);
+  for (Vertex first = 0, last = 0; first < n; first = last) {
+    last = first + std::min(kBlock, n - first);
+    const std::span<const Vertex> arcs = graph_->arcs(first, last);
+    if (heads_.size() <= arcs.size()) heads_.resize(arcs.size() + 1);
+    Vertex* running = heads_.data();
+    Vertex sum = running[0] = 0;
+    for (std::size_t i = 0; i < arcs.size(); ++i) running[i + 1] = sum ^= arcs[i];
+    for (Vertex v = first; v < last; ++v) {
+      const ArcIndex degree = graph_->degree(v);
+      open_[v] = {degree, running[0] ^ running[degree]};
+      running += degree;
+      by_degree_[1].push_if(degree == 1, v);
+    }
+  }
 }
 
+// A leaf stays one until its neighbour is matched, so waves of leaves lose nothing.
 void GreedyStart::peel_leaves() {
-  hubs_.clear();
-  Bucket& leaves = buckets_[1];
-  for (Vertex v = 0; v < graph_->vertex_count(); ++v) leaves.push_if(open_[v].degree == 1, v);
-  while (leaves.head < leaves.tail) {
-    prefetch_coming_leaves();
-    const Vertex leaf = leaves.vertices[leaves.head++];
-    if (open_[leaf].degree != 1) continue;
-    const Vertex hub = open_[leaf].heads_xor;
-    pair_up(leaf, hub);
-    hubs_.push_back(hub);
-    for (const Vertex v : graph_->arcs(hub)) leaves.push_if(drop_arc(v, hub) == 1, v);
-  }
+  while (match_leaves() > 0) withdraw_matched<1>();
+  hub_count_ = matched_.tail;
 }
 
-// Matches a vertex of least degree to its neighbour of least degree, again and again. Taking the
-// oldest among equals sweeps a mesh as one front, which strands few vertices.
+// Matches vertices of least degree to their neighbours of least degree. A vertex is queued only
+// when its degree falls, and the oldest goes first. That sweeps a mesh as one front, which strands
+// few vertices.
 void GreedyStart::match_core() {
-  core_.clear();
-  for (Vertex v = 0; v < graph_->vertex_count(); ++v) {
-    if (!is_open(v)) continue;
-    core_.push_back(v);
-    buckets_[2].push_if(open_[v].degree == 2, v);
-  }
-  for (const Vertex fallback : core_) {
-    while (is_open(fallback)) {
-      const Vertex least = pop_least_connected();
-      const Vertex v = least == kNone ? fallback : least;
-      const bool is_leaf = open_[v].degree == 1;
-      const Vertex partner = is_leaf ? open_[v].heads_xor : least_connected_neighbour(v);
-      pair_up(v, partner);
-      if (!is_leaf) withdraw(v);
-      withdraw(partner);
+  for (Vertex v = 0; v < graph_->vertex_count(); ++v) core_.push_if(is_open(v), v);
+  for (;;) {
+    const std::size_t left = core_.tail - 2 * (pair_count_ - hub_count_);
+    const std::size_t wave = std::clamp<std::size_t>(left / kOpenPerGuess, 1, kMostInWave);
+    if (const std::size_t leaves = match_leaves(); leaves < wave) {
+      pick_guesses(wave - leaves);
+      if (leaves == 0 && guesses_.tail == 0) return;
+      match_guesses();
     }
+    withdraw_matched<kTrackedDegree>();
   }
 }
 
-Vertex GreedyStart::pop_least_connected() {
-  for (ArcIndex degree = 1; degree <= kTrackedDegree; ++degree) {
-    for (Bucket& bucket = buckets_[degree]; bucket.head < bucket.tail;) {
-      const Vertex v = bucket.vertices[bucket.head++];
-      if (bucket.head + 8 < bucket.tail) {
-        __builtin_prefetch(&open_[bucket.vertices[bucket.head + 8]]);
-        graph_->prefetch_vertex(bucket.vertices[bucket.head + 8]);
-        graph_->prefetch_arcs(bucket.vertices[bucket.head + 4]);
+// Returns how many it took from the queue.
+std::size_t GreedyStart::match_leaves() {
+  const std::span<const Vertex> leaves = by_degree_[1].take(kMostInWave);
+  for (const Vertex leaf : leaves) {
+    // Should it be no leaf any more, the address is wrong, which a prefetch forgives.
+    const auto hub = static_cast<std::uint32_t>(open_[leaf].heads_xor);
+    prefetch(open_.data(), hub);
+    graph_->prefetch_vertex(hub);
+  }
+  for (const Vertex leaf : leaves) {
+    const Vertex hub = open_[leaf].heads_xor;
+    if (open_[leaf].degree == 1 && is_open(hub)) pair_up(leaf, hub);
+  }
+  return leaves.size();
+}
+
+void GreedyStart::pick_guesses(std::size_t count) {
+  guesses_.reset(kMostInWave);
+  for (ArcIndex d = 2; d <= kTrackedDegree; ++d) {
+    while (guesses_.tail < count && by_degree_[d].head < by_degree_[d].tail) {
+      for (const Vertex v : by_degree_[d].take(count - guesses_.tail)) {
+        guesses_.push_if(open_[v].degree == d, v);
+        graph_->prefetch_vertex(v);
       }
-      if (open_[v].degree == degree) return v;
     }
   }
-  return kNone;
+  while (guesses_.tail < count && core_.head < core_.tail) {
+    const Vertex v = core_.vertices[core_.head++];
+    guesses_.push_if(is_open(v), v);
+  }
 }
 
-Vertex GreedyStart::least_connected_neighbour(Vertex v) const {
-  // Degree and vertex share one word, so that the minimum is taken without a branch.
-  std::uint64_t least = ~std::uint64_t{0};
-  for (const Vertex w : graph_->arcs(v)) {
-    least = std::min(least, std::uint64_t{open_[w].degree} << 32 | static_cast<std::uint32_t>(w));
-    graph_->prefetch_arcs(w);
+void GreedyStart::match_guesses() {
+  if (guesses_.tail > 1) {
+    const std::size_t count = gather_arcs(guesses_.filled());
+    for (std::size_t i = 0; i < count; ++i) prefetch(open_.data(), heads_[i]);
   }
-  return static_cast<Vertex>(least & 0xFFFFFFFF);
+  for (const Vertex v : guesses_.filled()) {
+    // Degree and vertex share one word, so that the minimum is taken without a branch.
+    std::uint64_t least = ~std::uint64_t{0};
+    for (const Vertex w : graph_->arcs(v)) {
+      least = std::min(least, std::uint64_t{open_[w].degree} << 32 | static_cast<std::uint32_t>(w));
+    }
+    const auto partner = static_cast<Vertex>(least & 0xFFFFFFFF);
+    if (!is_open(v) || !is_open(partner)) continue;
+    pair_up(v, partner);
+    matched_.push_if(true, v);
+    graph_->prefetch_vertex(partner);
+  }
 }
 
 void GreedyStart::pair_up(Vertex v, Vertex partner) {
   mate_[v] = partner;
   mate_[partner] = v;
   open_[v].degree = open_[partner].degree = kMatched;
+  matched_.push_if(true, partner);
+  ++pair_count_;
 }
 
-// Returns the degree that is left.
-ArcIndex GreedyStart::drop_arc(Vertex tail, Vertex head) {
-  open_[tail].heads_xor ^= head;
-  return --open_[tail].degree;
+// Lays the vertices' arcs end to end in tails_ and heads_, a whole block at a time.
+std::size_t GreedyStart::gather_arcs(std::span<const Vertex> vertices) {
+  constexpr std::size_t kBlock = Adjacency<Vertex>::kPadding;
+  std::size_t count = 0;
+  for (const Vertex v : vertices) {
+    graph_->prefetch_arcs(v);
+    count += graph_->degree(v);
+  }
+  for (Buffer<Vertex>* buffer : {&tails_, &heads_}) {
+    if (buffer->size() < count + kBlock) buffer->resize(count + kBlock);
+  }
+  std::size_t at = 0;
+  for (const Vertex v : vertices) {
+    const std::span<const Vertex> arcs = graph_->arcs(v);
+    std::size_t copied = 0;
+    do {
+      std::memcpy(&heads_[at + copied], arcs.data() + copied, kBlock * sizeof(Vertex));
+      std::fill_n(&tails_[at + copied], kBlock, v);
+    } while ((copied += kBlock) < arcs.size());
+    at += arcs.size();
+  }
+  return count;
 }
 
-void GreedyStart::withdraw(Vertex v) {
-  for (const Vertex w : graph_->arcs(v)) {
-    const ArcIndex degree = drop_arc(w, v);
-    for (ArcIndex d = 1; d <= kTrackedDegree; ++d) buckets_[d].push_if(degree == d, w);
-    graph_->prefetch_vertex(w);
+template <ArcIndex kMostQueued>
+void GreedyStart::withdraw_matched() {
+  const std::size_t count = gather_arcs(matched_.take(matched_.tail));
+  interrupt_->count(count);
+  for (std::size_t i = 0; i < count; ++i) {
+    prefetch(open_.data(), heads_[std::min(i + 32, count - 1)]);
+    Open& open = open_[heads_[i]];
+    open.heads_xor ^= tails_[i];
+    const ArcIndex degree = --open.degree;
+    for (ArcIndex d = 1; d <= kMostQueued; ++d) by_degree_[d].push_if(degree == d, heads_[i]);
   }
 }
 

@@ -1,27 +1,33 @@
 // The cheap part of a maximum-cardinality matching: peel the leaves, then guess well.
+//
+// One pair at a time, this would wait on memory and mispredict the end of every adjacency list. So
+// it works in waves: it matches a batch of vertices by the degrees as they stand, lays all their
+// arcs end to end, and then lowers the neighbours' degrees in one loop with no branch.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <span>
-#include <vector>
+#include <utility>
 
 #include "core/buffer.h"
 #include "core/graph.h"
+#include "core/interrupt.h"
 
 namespace probematch::cardinality {
 
 class GreedyStart {
  public:
   // O(n + m). Writes a maximal matching into `mate`.
-  void run(const EdgeList& edges, const Adjacency<Vertex>& graph, std::span<Vertex> mate);
+  void run(const Adjacency<Vertex>& graph, std::span<Vertex> mate, Interrupt& interrupt);
 
   // The neighbours that leaves were matched to before the first guess. Some maximum matching
   // holds all those pairs, and the hubs belong to a Tutte-Berge barrier.
-  std::span<const Vertex> hubs() const { return hubs_; }
+  std::span<const Vertex> hubs() const { return matched_.filled().first(hub_count_); }
 
   // The vertices that peeling did not settle and that the guesses left unmatched. An augmenting
   // path can only join two of these, and it avoids the hubs.
-  std::span<const Vertex> free_core() const { return core_; }
+  std::span<const Vertex> free_core() const { return core_.filled(); }
 
  private:
   // A matched vertex gets this degree. At most 2^31 - 1 decrements follow, so it stays above
@@ -29,6 +35,8 @@ class GreedyStart {
   static constexpr ArcIndex kMatched = 0xFFFFFFFF;
   // Degrees up to this are served in order; beyond it the choice matters little.
   static constexpr ArcIndex kTrackedDegree = 3;
+  static constexpr std::size_t kMostInWave = 128;
+  static constexpr std::size_t kOpenPerGuess = 128;  // a wave guesses for one in so many
 
   // Of a vertex's arcs to unmatched vertices.
   struct Open {
@@ -37,33 +45,49 @@ class GreedyStart {
   };
 
   // A queue with room for one write past its end, so that a conditional push needs no branch.
-  struct Bucket {
+  struct Queue {
     Buffer<Vertex> vertices;
     std::size_t head = 0;
     std::size_t tail = 0;
 
+    void reset(std::size_t capacity) {
+      vertices.resize(capacity + 1);
+      head = tail = 0;
+    }
     void push_if(bool wanted, Vertex v) {
       vertices[tail] = v;
       tail += wanted;
     }
+    std::span<const Vertex> filled() const { return {vertices.data(), tail}; }
+    std::span<const Vertex> take(std::size_t most) {
+      const std::size_t count = std::min(most, tail - head);
+      return {vertices.data() + std::exchange(head, head + count), count};
+    }
   };
 
   bool is_open(Vertex v) const { return open_[v].degree - 1 < kMatched / 2; }
-  ArcIndex drop_arc(Vertex tail, Vertex head);
-  Vertex least_connected_neighbour(Vertex v) const;
-  Vertex pop_least_connected();
-  void pair_up(Vertex v, Vertex partner);
-  void prefetch_coming_leaves() const;
+  void count_neighbours();
   void peel_leaves();
   void match_core();
-  void withdraw(Vertex v);
+  std::size_t match_leaves();
+  void pick_guesses(std::size_t count);
+  void match_guesses();
+  void pair_up(Vertex v, Vertex partner);
+  std::size_t gather_arcs(std::span<const Vertex> vertices);
+  template <ArcIndex kMostQueued>
+  void withdraw_matched();
 
   const Adjacency<Vertex>* graph_ = nullptr;
+  Interrupt* interrupt_ = nullptr;
   std::span<Vertex> mate_;
   Buffer<Open> open_;
-  std::array<Bucket, kTrackedDegree + 1> buckets_;  // by degree on entry
-  std::vector<Vertex> hubs_;
-  std::vector<Vertex> core_;
+  std::array<Queue, kTrackedDegree + 1> by_degree_;  // on entry; that for 0 is not used
+  Queue matched_;  // those whose neighbours must be told, from its head on
+  Queue core_;
+  Queue guesses_;
+  std::size_t pair_count_ = 0;
+  std::size_t hub_count_ = 0;
+  Buffer<Vertex> tails_, heads_;  // the arcs of a wave
 };
 
 }  // namespace probematch::cardinality

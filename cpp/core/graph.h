@@ -1,6 +1,7 @@
 // The graph types that every kernel shares.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -28,6 +29,9 @@ struct EdgeList {
 template <class Arc>
 class Adjacency {
  public:
+  // So many arcs can be read past the end of any list.
+  static constexpr std::size_t kPadding = 8;
+
   // Stores make_arc(head, edge) both ways round for each edge that is no loop and that `keep`
   // accepts. O(n + m), and free of allocation once the arrays have grown.
   template <class Keep, class MakeArc>
@@ -41,26 +45,57 @@ class Adjacency {
     }
     // first_[v] starts at the end of v's block, and reaches its beginning as the block fills.
     for (std::size_t v = 1; v < first_.size(); ++v) first_[v] += first_[v - 1];
-    arcs_.resize(first_.back());
+    make_room(first_.back());
     for (std::size_t e = edges.size(); e-- > 0;) {
+      if (e >= kLookAhead) {
+        prefetch(first_.data(), edges.u[e - kLookAhead]);
+        prefetch(first_.data(), edges.v[e - kLookAhead]);
+        prefetch(arcs_.data(), first_[edges.u[e - kLookAhead / 2]] - 1);
+        prefetch(arcs_.data(), first_[edges.v[e - kLookAhead / 2]] - 1);
+      }
       if (!wanted(e)) continue;
       arcs_[--first_[edges.u[e]]] = make_arc(edges.v[e], e);
       arcs_[--first_[edges.v[e]]] = make_arc(edges.u[e], e);
     }
   }
 
+  // The other way to fill it: this, and then next_list() for each vertex in turn.
+  void begin_lists(Vertex vertex_count, std::size_t arc_count) {
+    first_.resize(static_cast<std::size_t>(vertex_count) + 1);
+    first_[0] = 0;
+    make_room(arc_count);
+  }
+
+  Arc* next_list(Vertex v, std::size_t degree) {
+    first_[v + 1] = first_[v] + static_cast<ArcIndex>(degree);
+    return arcs_.data() + first_[v];
+  }
+
   Vertex vertex_count() const { return static_cast<Vertex>(first_.size() - 1); }
-  std::size_t arc_count() const { return arcs_.size(); }
+  std::size_t arc_count() const { return first_.back(); }
   ArcIndex degree(Vertex v) const { return first_[v + 1] - first_[v]; }
   std::span<const Arc> arcs(Vertex v) const { return {arcs_.data() + first_[v], degree(v)}; }
+
+  std::span<const Arc> arcs(Vertex first, Vertex last) const {
+    return {arcs_.data() + first_[first], first_[last] - first_[first]};
+  }
 
   const Arc& arc(ArcIndex index) const { return arcs_[index]; }
   ArcIndex index_of(const Arc& arc) const { return static_cast<ArcIndex>(&arc - arcs_.data()); }
 
-  void prefetch_vertex(Vertex v) const { __builtin_prefetch(&first_[v]); }
-  void prefetch_arcs(Vertex v) const { __builtin_prefetch(arcs_.data() + first_[v]); }
+  [[gnu::always_inline]] void prefetch_vertex(std::size_t v) const { prefetch(first_.data(), v); }
+  [[gnu::always_inline]] void prefetch_arcs(Vertex v) const {
+    __builtin_prefetch(arcs_.data() + first_[v]);
+  }
 
  private:
+  static constexpr std::size_t kLookAhead = 48;
+
+  void make_room(std::size_t arc_count) {
+    arcs_.resize(arc_count + kPadding);
+    std::fill_n(arcs_.begin() + arc_count, kPadding, Arc{});
+  }
+
   Buffer<ArcIndex> first_;
   Buffer<Arc> arcs_;
 };

@@ -56,6 +56,14 @@ def test_a_graph_does_not_change_with_the_arrays_it_came_from():
         graph.u[0] = 1
 
 
+def test_read_only_arrays_of_the_right_type_are_not_copied():
+    u, weight = np.array([0], np.int32), np.array([0.5])
+    u.flags.writeable = weight.flags.writeable = False
+    graph = pm.Graph.from_arrays(u, [1], weight)
+    assert np.shares_memory(graph.u, u)
+    assert np.shares_memory(graph.weight, weight)
+
+
 def test_a_pool_is_the_same_in_any_order_of_its_pairs():
     rng = np.random.default_rng(0)
     columns = [*rng.integers(0, 5, (2, 60)), rng.choice([0.2, 0.7], 60), rng.integers(1, 3, 60)]

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 import probematch as pm
 from benchmarks import families
 from probematch._matching.certificates import Duals
+from probematch._matching.limbs import to_limbs
 from probematch._matching.objectives import OBJECTIVES
 from probematch._matching.problem import Problem, gain_bits
-from probematch._matching.solvers import from_limbs, to_limbs
 from probematch._native import max_weight
 from tests.reference.brute_force import best_score, score
 from tests.reference.random_inputs import simple_edges
@@ -21,6 +21,7 @@ WEIGHTS = {
     "int64": st.integers(-(2**63), 2**63 - 1),
     "huge": st.integers(-(10**60), 10**60),
     "floats": st.floats(allow_nan=False, allow_infinity=False),
+    "wide floats": st.floats(-1e30, 1e30).filter(lambda x: x == 0 or abs(x) > 1e-30),
     "mixed": st.integers(2**53, 2**53 + 3) | st.floats(0, 4) | st.fractions(0, 4),
 }
 
@@ -87,7 +88,7 @@ def test_any_number_of_trees_at_once_reaches_the_dual_bound(events_between_roots
         mate, dual, parent = max_weight(n, u, v, to_limbs(weight, n), events_between_roots)
         matched = mate[u] == v
         assert np.bincount(np.concatenate([u[matched], v[matched]])).max() == 1
-        bound = Duals(from_limbs(dual), parent).upper_bound(Problem(n, u, v, weight))
+        bound = Duals(dual, parent).upper_bound(Problem(n, u, v, weight))
         assert weight[matched].sum() == bound
 
 
@@ -98,6 +99,12 @@ def test_certificates_hold_on_the_benchmark_families(family, objective):
     best = pm.match(pm.Graph.from_arrays(u, v, families.weights(len(u), 1), n), objective=objective)
     best.verify()
     assert best.proof == "certificate"
+
+
+@pytest.mark.parametrize("family", families.FAMILIES)
+def test_graphs_large_enough_for_waves_and_renumbering_keep_their_certificates(family):
+    n, u, v = families.FAMILIES[family](60_000, 2)
+    pm.match(pm.Graph.from_arrays(u, v, n=n)).verify()
 
 
 @pytest.mark.parametrize("limbs", [1, 2, 3])

@@ -13,6 +13,10 @@ from tests.reference.random_inputs import simple_edges
 TRIANGLE = pm.Graph.from_edges([(0, 1, 4), (1, 2, 4), (0, 2, 4), (2, 3, 1), (3, 3, 9), (1, 0, 1)])
 
 
+def duals_of(dual, parent):
+    return Duals(np.array(dual).view(np.uint64)[:, None], np.array(parent))
+
+
 @pytest.mark.parametrize("capacity", [None, 2])
 @pytest.mark.parametrize("objective", ["weight", "cardinality"])
 @pytest.mark.parametrize("seed", range(4))
@@ -51,13 +55,13 @@ def test_pairs_that_are_no_matching_are_refused(edges, cause):
     ],
 )
 def test_false_duals_are_refused(dual, parent, cause):
-    forged = replace(pm.match(TRIANGLE), _certificate=Duals(np.array(dual), np.array(parent)))
+    forged = replace(pm.match(TRIANGLE), _certificate=duals_of(dual, parent))
     with pytest.raises(pm.VerificationError, match=cause):
         forged.verify()
 
 
 def test_duals_worked_out_by_hand_are_accepted():
-    duals = Duals(np.array([0, 0, 0, 2, 8]), np.array([4, 4, 4, -1, -1]))
+    duals = duals_of([0, 0, 0, 2, 8], [4, 4, 4, -1, -1])
     best = replace(pm.match(TRIANGLE), _certificate=duals)
     best.verify()
     assert best.weight == 5

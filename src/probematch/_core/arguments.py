@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from probematch._core import limits
-from probematch._core.arrays import Floats, Ints, Vertices, frozen
+from probematch._core.arrays import Floats, Ints, Vertices, frozen, owned
 from probematch._core.errors import InputError
 
 _T = TypeVar("_T")
@@ -58,7 +58,7 @@ def endpoints(u: ArrayLike, v: ArrayLike, n: int | None) -> tuple[int, Vertices,
     limits.check_limit(n, limits.GRAPH_SIZE, "vertices")
     if lowest < 0 or needed > n:
         raise InputError(f"vertex {lowest or needed - 1} is outside the range 0 to {n - 1}")
-    return n, frozen(ends[0].astype(np.int32)), frozen(ends[1].astype(np.int32))
+    return n, owned(ends[0], np.int32), owned(ends[1], np.int32)
 
 
 def chances(values: ArrayLike, name: str, length: int) -> Floats:

@@ -18,6 +18,13 @@ def frozen(array: _Array) -> _Array:
     return array
 
 
+def owned(array: NDArray[Any], dtype: type[np.generic]) -> NDArray[Any]:
+    """An array that its giver cannot change by accident: a copy, unless it is read-only already."""
+    views_writable = isinstance(array.base, np.ndarray) and array.base.flags.writeable
+    must_copy = array.flags.writeable or views_writable or not array.flags.aligned
+    return frozen(array.astype(dtype, order="C", copy=must_copy))
+
+
 def pair_keys(u: NDArray[np.integer], v: NDArray[np.integer]) -> Ints:
     """One integer for each unordered pair of vertices, in lexicographic order."""
     keys: Ints = np.minimum(u, v).astype(np.int64) << 32 | np.maximum(u, v)

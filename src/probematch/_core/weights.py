@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from probematch._core.arrays import Floats, frozen
+from probematch._core.arrays import Floats, frozen, owned
 from probematch._core.errors import InputError
 
 # int64, float64, or Python's ints, floats and Fractions where neither would be exact.
 Weights = NDArray[Any]
-# int64, or Python's ints.
+# int64; or where that is too narrow, floats that are whole numbers, or Python's ints.
 Integers = NDArray[Any]
 
 _MANTISSA_BITS = 53
@@ -32,11 +32,11 @@ def as_weights(values: Iterable[Any], length: int) -> Weights:
     if array.shape != (length,):
         raise InputError(f"{length:,} edges need {length:,} weights, not shape {array.shape}")
     if np.can_cast(array.dtype, np.int64):
-        return frozen(array.astype(np.int64))
+        return owned(array, np.int64)
     if array.dtype.kind == "f" and np.can_cast(array.dtype, np.float64):
-        array = array.astype(np.float64)
+        array = owned(array, np.float64)
         if np.isfinite(array).all():
-            return frozen(array)
+            return array
     return frozen(_narrowest([_exact(value, edge) for edge, value in enumerate(array.tolist())]))
 
 
@@ -103,9 +103,17 @@ def _floats_as_integers(weights: Floats) -> Integers:
     trailing_zeros = np.where(nonzero, np.frexp(mantissa & -mantissa)[1] - 1, 0)
     lowest_bit = exponent - _MANTISSA_BITS + trailing_zeros
     unit = lowest_bit[nonzero].min()
-    odd_part = mantissa >> trailing_zeros
+    bits = exponent[nonzero].max() - unit
+    if bits <= np.finfo(np.float64).maxexp:
+        whole: Integers = np.ldexp(weights, -unit)
+        return whole.astype(np.int64) if bits <= 63 else whole
     shift = np.where(nonzero, lowest_bit - unit, 0)
-    if exponent[nonzero].max() - unit > 63:
-        odd_part, shift = odd_part.astype(object), shift.astype(object)
-    integers: Integers = odd_part << shift
+    integers: Integers = (mantissa >> trailing_zeros).astype(object) << shift.astype(object)
     return integers
+
+
+def python_ints(integers: Integers) -> Integers:
+    """The same numbers in a form on which arithmetic neither rounds nor overflows."""
+    if integers.dtype == np.float64:
+        return np.fromiter(map(int, integers.tolist()), dtype=object, count=len(integers))
+    return integers.astype(object)

@@ -6,12 +6,14 @@ proof.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from probematch._core.arrays import Ints, Vertices
 from probematch._core.errors import VerificationError
-from probematch._core.weights import Integers
+from probematch._core.weights import Integers, python_ints
+from probematch._matching.limbs import Limbs, from_limbs
 from probematch._matching.problem import Problem
 
 
@@ -47,16 +49,20 @@ class Duals:
     Sets 0 to n - 1 are the vertices. The blossoms follow, each after the one that holds it.
     """
 
-    dual: Integers
+    limbs: Limbs  # each set's dual
     parent: Ints  # the smallest blossom around each set, or -1
+
+    @cached_property
+    def dual(self) -> Integers:
+        return from_limbs(self.limbs)
 
     def upper_bound(self, problem: Problem) -> int:
         n = problem.vertex_count
         self._check_shape(n)
-        dual = self.dual.astype(object)
+        dual = python_ints(self.dual)
         is_edge = problem.u != problem.v
         u, v = problem.u[is_edge], problem.v[is_edge]
-        gain = 1 if problem.gain is None else problem.gain[is_edge].astype(object)
+        gain = 1 if problem.gain is None else python_ints(problem.gain[is_edge])
 
         # Both arrays have a last entry for "no blossom", which the index -1 reaches.
         around = np.zeros(len(dual) + 1, dtype=object)  # the duals of a blossom and all above it

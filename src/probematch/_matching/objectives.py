@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from probematch._core.graph import Graph
-from probematch._core.weights import Integers, as_integers
+from probematch._core.weights import Integers, as_integers, python_ints
 
 
 @dataclass(frozen=True)
@@ -29,8 +29,8 @@ class Objective:
         # One more edge must outweigh any difference in weight between two matchings.
         places = len(graph.ids) if graph.capacity is None else int(graph.capacity.sum())
         bonus = (most - least) * (min(places // 2, len(weights)) + 1)
-        if 2 * bonus > np.iinfo(np.int64).max:
-            weights = weights.astype(object)
+        if weights.dtype != np.int64 or 2 * bonus > np.iinfo(np.int64).max:
+            weights = python_ints(weights)
         gains: Integers = (weights - least if self.weight_sign > 0 else most - weights) + bonus
         return gains
 

@@ -8,6 +8,7 @@ from probematch._core.weights import Integers
 from probematch._matching.capacities import expand
 from probematch._matching.objectives import Objective
 from probematch._matching.problem import Problem
+from probematch._native import matched_edges
 
 
 class Reduction:
@@ -32,7 +33,7 @@ class Reduction:
         """The edges of the graph that a solution of the problem stands for, in their order."""
         if self._expansion is not None:
             return self._pairs[self._expansion.used_pairs(mate)]
-        edges = np.flatnonzero(mate.take(self._graph.u) == self._graph.v)
+        edges = matched_edges(mate, self._graph.u, self._graph.v)
         has_copies = 2 * len(edges) != np.count_nonzero(mate >= 0)
         return self._best_copies(edges) if has_copies else edges
 
@@ -41,7 +42,7 @@ class Reduction:
         if self._expansion is not None:
             edges = np.concatenate([edges, self._pairs[self._expansion.is_gadget]])
         gains = self._gains_of(edges)
-        return len(edges) if gains is None else int(sum(gains.tolist()))
+        return len(edges) if gains is None else sum(map(int, gains.tolist()))
 
     def _gains_of(self, edges: Ints) -> Integers | None:
         return None if self._gain is None else self._gain[edges]
