@@ -9,13 +9,28 @@ namespace probematch::probing {
 namespace {
 
 // Results change little if any of these is halved or doubled.
-constexpr int kFirstSweeps = 12;
+constexpr int kFirstSweeps = 6;
+constexpr double kCoarsePasses = 2;
+constexpr float kRefinement = 1.04F;
 constexpr float kDamping = 0.25F;           // the share of an outlook that a refresh keeps
 constexpr float kSweepShare = 0.05F;        // of the active, who retire between two sweeps
 constexpr float kNoticeable = 0.1F;         // the relative change that neighbours are told of
 constexpr std::size_t kMostRefreshes = 32;  // after which news of a result spreads no further
 constexpr std::int64_t kPairsPerNews = 16;  // a hub waits for more news before it refreshes
 constexpr int kMostCounted = 16;            // tests or places; beyond that one more matters little
+
+// How many pairs pass at the less connected end of a pair, on average.
+double typical_passes(const EdgeList& pairs, std::span<const double> probability) {
+  std::vector<double> passes(pairs.vertex_count);
+  for (std::size_t e = 0; e < pairs.size(); ++e) {
+    passes[pairs.u[e]] += probability[e];
+    passes[pairs.v[e]] += probability[e];
+  }
+  double sum = 0;
+  for (std::size_t e = 0; e < pairs.size(); ++e)
+    sum += std::min(passes[pairs.u[e]], passes[pairs.v[e]]);
+  return sum / static_cast<double>(std::max<std::size_t>(pairs.size(), 1));
+}
 
 }  // namespace
 
@@ -42,8 +57,21 @@ Lookahead::Lookahead(const EdgeList& pairs, std::span<const double> probability,
     is_active_.push_back(budget[v] > 0 && room > 0);
     swept_.push_back(v);
   }
-  for (int i = 0; i < kFirstSweeps; ++i) sweep();
+  warm_up(typical_passes(pairs, probability));
   settle();
+}
+
+// Where many pairs pass and offers tie, outlooks creep like the bids in an auction with a tiny
+// increment. The cure is the same: begin coarsely, as if few pairs passed, and then refine.
+void Lookahead::warm_up(double passes) {
+  for (thinning_ = static_cast<float>(kCoarsePasses / std::max(passes, kCoarsePasses));
+       thinning_ < 1; thinning_ *= kRefinement) {
+    for (const Vertex v : swept_) {
+      if (is_active_[v]) refresh(v);
+    }
+  }
+  thinning_ = 1;
+  for (int i = 0; i < kFirstSweeps; ++i) sweep();
 }
 
 void Lookahead::record(std::int32_t pair, bool passed) {
@@ -147,7 +175,8 @@ Lookahead::Standing Lookahead::weigh_freely() const {
   for (const Offer& offer : offers_ | std::views::reverse) {
     standing.best_pair = offer.arc.pair;
     standing.outlook_without_best = standing.outlook;
-    standing.outlook += offer.arc.chance * (std::max(offer.value, 0.0F) - standing.outlook);
+    standing.outlook +=
+        thinning_ * offer.arc.chance * (std::max(offer.value, 0.0F) - standing.outlook);
   }
   return standing;
 }
@@ -156,18 +185,24 @@ Lookahead::Standing Lookahead::weigh_freely() const {
 Lookahead::Standing Lookahead::weigh_within_budget(int budget) {
   std::vector<float>& best = scratch_;  // by the number of tests
   best.assign(budget + 1, 0);
+  Standing standing;
   for (const Offer& offer : offers_ | std::views::reverse) {
+    standing.best_pair = offer.arc.pair;
+    standing.outlook_without_best = best[budget - 1];
+    standing.test_cost_without_best = best[budget] - best[budget - 1];
     for (int k = budget; k > 0; --k) {
       best[k] = std::max(best[k], best[k - 1] + offer.arc.chance * (offer.value - best[k - 1]));
     }
   }
-  return {.outlook = best[budget - 1], .test_cost = best[budget] - best[budget - 1]};
+  standing.outlook = best[budget - 1];
+  standing.test_cost = best[budget] - best[budget - 1];
+  return standing;
 }
 
 // With room for c partners, a place is worth the c-th best offer that passes.
 Lookahead::Standing Lookahead::weigh_last_place(const Person& person) {
   const int places = std::min(person.room, kMostCounted);
-  const float thinning = static_cast<float>(places) / static_cast<float>(person.room);
+  const float thinning = thinning_ * static_cast<float>(places) / static_cast<float>(person.room);
   std::vector<float>& passed = scratch_;  // the chance of each number of passes so far
   passed.assign(places, 0);
   passed[0] = 1;

@@ -47,10 +47,12 @@ class Lookahead {
     float outlook_without_best = 0;
     std::int32_t best_pair = kNone;
     float test_cost = 0;  // how much less they can expect with one test fewer
+    float test_cost_without_best = 0;
 
     // What a test of the pair costs them for each pass.
     float price(const Arc& arc) const {
-      return (arc.pair == best_pair ? outlook_without_best : outlook) + test_cost / arc.chance;
+      return arc.pair == best_pair ? outlook_without_best + test_cost_without_best / arc.chance
+                                   : outlook + test_cost / arc.chance;
     }
   };
 
@@ -79,6 +81,7 @@ class Lookahead {
 
   bool is_open(const Arc& arc) const { return !tested_[arc.pair] && is_active_[arc.head]; }
   float merit(Vertex v, const Arc& arc) const;
+  void warm_up(double passes);
   void sweep();
   void notify(Vertex v);
   void notify_neighbours(Vertex v);
@@ -93,6 +96,7 @@ class Lookahead {
 
   Interrupt* interrupt_;
   EdgeList pairs_;
+  float thinning_ = 1;  // multiplies every chance
   std::vector<bool> tested_;
   std::vector<std::uint8_t> is_active_;  // has room and budget left
   Buffer<Standing> standings_;

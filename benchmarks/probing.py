@@ -1,0 +1,59 @@
+"""Every probing policy on the six pools with everyone present, and how `lookahead` scales.
+
+Usage: python -m benchmarks.probing [--seed S] [--trials N]
+"""
+
+import argparse
+import random
+import statistics
+import time
+
+import numpy as np
+
+import probematch as pm
+from benchmarks import families
+from benchmarks.planning import read_pools
+
+
+def quality(seed, trials):
+    print("| Pool | `lookahead` | The best other policy | `perturbed_greedy` | `rdo` |")
+    print("| --- | ---: | --- | ---: | ---: |")
+    ours, errors = [], []
+    for name, pool in read_pools(seed):
+        rows = pm.simulate_probing(pool, scenarios=trials).rows
+        ratio = {row.policy: row.ratio.mean for row in rows}
+        errors += [row.ratio.standard_error for row in rows]
+        ours.append(ratio.pop("lookahead"))
+        rival = max(ratio, key=ratio.get)
+        print(
+            f"| {name} | **{ours[-1]:.3f}** | {ratio[rival]:.3f} `{rival}` "
+            f"| {ratio['perturbed_greedy']:.3f} | {ratio['rdo']:.3f} |"
+        )
+    print(f"| Mean | **{statistics.fmean(ours):.3f}** | | | |")
+    print(f"\nEach standard error is at most {max(errors):.4f}.\n")
+
+
+def scaling():
+    print("| Participants | Tests | CPU, s | µs for each pair |")
+    print("|" + " ---: |" * 4)
+    for size in (1_000, 10_000, 100_000):
+        n, a, b = families.gnm(size, 0, 10 * size)
+        pool = pm.Pool.from_arrays(a, b, 0.4, np.random.default_rng(0).uniform(1, 10, len(a)), n=n)
+        coin, answers = random.Random(0), {}
+        start = time.process_time()
+        pm.probe(pool, test=lambda *_, coin=coin: coin.random() < 0.4, answers=answers)
+        seconds = time.process_time() - start
+        print(f"| {size:,} | {len(answers):,} | {seconds:.2f} | {1e6 * seconds / len(a):.1f} |")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--trials", type=int, default=200)
+    options = parser.parse_args()
+    quality(options.seed, options.trials)
+    scaling()
+
+
+if __name__ == "__main__":
+    main()
