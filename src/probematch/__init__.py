@@ -9,6 +9,7 @@
 """
 
 from probematch import instances
+from probematch._blockmodel.model import BlockModel, OnlineModel
 from probematch._core.errors import (
     InputError,
     NoPerfectMatching,
@@ -19,6 +20,7 @@ from probematch._core.errors import (
 )
 from probematch._core.graph import Graph
 from probematch._core.pool import Pool
+from probematch._formats.model import read_model
 from probematch._formats.read_pool import read_pool
 from probematch._formats.worksheet import write_worksheet
 from probematch._matching.match import match
@@ -39,6 +41,7 @@ from probematch._simulation.estimate import Estimate
 from probematch._simulation.evaluate import draw_scenario, evaluate
 
 __all__ = [
+    "BlockModel",
     "Budget",
     "Claim",
     "Comparison",
@@ -49,6 +52,7 @@ __all__ = [
     "InputError",
     "Matching",
     "NoPerfectMatching",
+    "OnlineModel",
     "Plan",
     "Pool",
     "ProbematchError",
@@ -66,6 +70,7 @@ __all__ = [
     "match",
     "plan",
     "probe",
+    "read_model",
     "read_pool",
     "reproduce",
     "simulate_probing",

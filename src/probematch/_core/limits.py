@@ -12,6 +12,8 @@ SECONDS_WITHOUT_WORKER = 60
 FILE_BYTES = 4 * 2**30
 FIELD_CHARACTERS = 2**20
 NUMBER_DIGITS = 4_000
+NESTING = 100
+MODEL_CLASSES = 1_000
 
 
 def check_limit(count: int, limit: int, what: str) -> None:

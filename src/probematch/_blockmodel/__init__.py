@@ -1,0 +1,1 @@
+"""Block models, and the matchings that their graphs have."""
