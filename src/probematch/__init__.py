@@ -25,6 +25,7 @@ from probematch._formats.read_pool import read_pool
 from probematch._formats.worksheet import write_worksheet
 from probematch._matching.match import match
 from probematch._matching.matching import Matching
+from probematch._matching.traces import KarpSipserTrace, ReduceConstructTrace
 from probematch._papers.analysis.analyse import (
     FractionalMatching,
     SamplingAnalysis,
@@ -50,6 +51,7 @@ __all__ = [
     "FractionalMatching",
     "Graph",
     "InputError",
+    "KarpSipserTrace",
     "Matching",
     "NoPerfectMatching",
     "OnlineModel",
@@ -59,6 +61,7 @@ __all__ = [
     "ProbematchWarning",
     "ProbingRow",
     "ProbingSimulation",
+    "ReduceConstructTrace",
     "SamplingAnalysis",
     "VerificationError",
     "WriteError",

@@ -12,6 +12,16 @@ def best_stars(*, first_arc: Annotated[NDArray[numpy.int64], dict(shape=(None,),
     Return each star's best profit, each arc's reach (-1 if unchosen), and the work done.
     """
 
+def karp_sipser(u: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], v: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], label: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], label_count: int, seed: int) -> tuple[NDArray[numpy.int32], NDArray[numpy.int32], int, int, int, int]:
+    """
+    Return the mates, the core, its edge count, the pairs of phase 1, the random pairs and the steps.
+    """
+
+def reduce_construct(n: int, u: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], v: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], kernel_limit: int, bad_contractions: bool, seed: int) -> tuple[NDArray[numpy.int32], NDArray[numpy.int64], NDArray[numpy.int64], int, int]:
+    """
+    Return the mates, the counts of actions and hyperactions, the kernel's size and the steps.
+    """
+
 def max_cardinality(n: int, u: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], v: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)]) -> tuple[NDArray[numpy.int32], NDArray[numpy.int32]]:
     """Return each vertex's mate, and a Tutte-Berge barrier."""
 

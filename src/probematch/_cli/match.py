@@ -27,10 +27,13 @@ _MOST_PAIRS_SHOWN = 30
     help="What makes a matching best.",
 )
 @click.option(
-    "--method", type=click.Choice(list(MATCH_METHODS)), default="exact", help="How to find it."
+    "--method",
+    type=click.Choice(list(MATCH_METHODS)),
+    default="exact",
+    help="All but exact seek only many pairs, at random, and prove nothing.",
 )
 @pool_command
-def match_command(pool: Pool, out: str | None, as_json: bool, seed: int, **options: Any) -> str:
+def match_command(pool: Pool, out: str | None, as_json: bool, **options: Any) -> str:
     """Find the best matching of FILE, and check the proof that it is best.
 
     With --results, only pairs that passed can be matched. Without, every pair is taken as certain.
@@ -39,12 +42,12 @@ def match_command(pool: Pool, out: str | None, as_json: bool, seed: int, **optio
         check_matches_target(pool, out)
     progress.report("Matching")
     best = match(pool, **options)
-    progress.report("Checking the proof")
+    progress.report("Checking the pairs" if best.proof == "none" else "Checking the proof")
     best.verify()
     if out is not None:
         write_matches(pool, best, out)
     if not as_json:
-        return _summary(pool, best, options["objective"], out)
+        return _summary(pool, best, options["objective"], options["method"], out)
     fields = {
         "vertices": _present(best),
         "edges": len(best.graph.u),
@@ -62,18 +65,24 @@ def _present(best: Matching) -> int:
     return len(best.graph.ids) if capacity is None else int(np.count_nonzero(capacity))
 
 
-def _summary(pool: Pool, best: Matching, objective: str, out: str | None) -> str:
+def _summary(pool: Pool, best: Matching, objective: str, method: str, out: str | None) -> str:
     weight = f", with a total weight of {best.weight:,}" if output.is_weighted(pool) else ""
     usable = counted(len(best.graph.u), "pair")
     if pool._has_results:
         usable += " that passed"
     if (pool.presence == 0).any():
         usable += " among those still present"
+    verdict = (
+        f"The method '{method}' sought many matches in the {usable}, and gives no proof: "
+        "--method exact may do better."
+        if best.proof == "none"
+        else f"No matching of the {usable} is better for "
+        f"the objective '{objective}'; the proof was checked."
+    )
     headline = output.paragraph(
         f"{counted(best.size, 'match', 'matches')} among "
         f"{counted(_present(best), 'participant')}{weight}.",
-        f"No matching of the {usable} is better for "
-        f"the objective '{objective}'; the proof was checked.",
+        verdict,
         _caveat(pool),
     )
     alone = [output.shown(name) for name in best.unmatched]

@@ -14,6 +14,7 @@ from probematch._core.weights import exact_total
 from probematch._matching.certificates import Certificate
 from probematch._matching.objectives import Objective
 from probematch._matching.reduction import Reduction
+from probematch._matching.traces import Trace
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -23,10 +24,12 @@ class Matching:
     Attributes:
         graph: The graph that was matched. For a pool, it holds the pairs that could be used.
         edges: The positions in that graph of the matched edges.
+        trace: What a linear-time method did on the way, or None from any other.
     """
 
     graph: Graph
     edges: Ints
+    trace: Trace | None = None
     _objective: Objective
     _certificate: Certificate | None
 

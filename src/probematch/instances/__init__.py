@@ -1,6 +1,26 @@
-"""Pools on which the published methods are at their limits."""
+"""Random graphs, and pools on which the published methods are at their limits."""
 
+from probematch._matching.groups import GroupedGraph
+from probematch.instances._block_models import (
+    block_model,
+    blocked_configuration,
+    erdos_renyi,
+    two_sided,
+)
+from probematch.instances._degrees import random_regular, with_degrees
 from probematch.instances._greedy import double_bomb, dyer_frieze, four_vertex
 from probematch.instances._layered import layered
 
-__all__ = ["double_bomb", "dyer_frieze", "four_vertex", "layered"]
+__all__ = [
+    "GroupedGraph",
+    "block_model",
+    "blocked_configuration",
+    "double_bomb",
+    "dyer_frieze",
+    "erdos_renyi",
+    "four_vertex",
+    "layered",
+    "random_regular",
+    "two_sided",
+    "with_degrees",
+]

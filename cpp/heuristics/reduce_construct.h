@@ -1,0 +1,31 @@
+// The algorithm of Anastos, "Finding perfect matchings in random regular graphs in linear time".
+#pragma once
+
+#include <vector>
+
+#include "core/graph.h"
+#include "core/interrupt.h"
+#include "core/random.h"
+#include "heuristics/tally.h"
+
+namespace probematch::heuristics {
+
+struct ReduceConstructOptions {
+  // Once no more vertices are left, and none has a degree below 3, they are matched exactly.
+  Vertex kernel_limit;
+  // Otherwise a vertex with only a double edge is matched at once, and nothing is auto-corrected.
+  bool bad_contractions;
+};
+
+struct ReduceConstructResult {
+  std::vector<Vertex> mate;
+  Tally tally;
+  Vertex kernel_vertices = 0;
+};
+
+// Loops are ignored. A contraction moves the edges of the neighbour that has fewer, so Reduce and
+// Construct take O(n + m log n) at worst, and O(n + m) while degrees stay bounded.
+ReduceConstructResult reduce_construct(const EdgeList& edges, ReduceConstructOptions options,
+                                       RandomKey key, Interrupt& interrupt);
+
+}  // namespace probematch::heuristics

@@ -1,0 +1,63 @@
+"""The group of each vertex, for the method that looks at groups."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from probematch._core import limits
+from probematch._core.arrays import Vertices
+from probematch._core.errors import InputError, counted, listing
+from probematch._core.graph import Graph
+from probematch._core.pool import Pool
+
+Groups = Iterable[Hashable] | Mapping[Hashable, Hashable]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class GroupedGraph(Graph):
+    """A graph that was drawn from a model with classes.
+
+    Attributes:
+        groups: The class of each vertex, numbered from 0.
+    """
+
+    groups: Vertices
+
+
+def labels_of(source: Graph | Pool, groups: Groups | None) -> Vertices:
+    """Number the groups from 0: the given ones, or else those that came with the graph or pool."""
+    if groups is None and isinstance(source, GroupedGraph):
+        return source.groups
+    names = _group_column(source) if groups is None else groups
+    numbers: dict[Hashable, int] = {}
+    try:
+        labels = [numbers.setdefault(name, len(numbers)) for name in _in_order(names, source.ids)]
+    except TypeError as error:
+        raise InputError(f"groups must be a list or a dict of hashable values: {error}") from error
+    if len(labels) != len(source.ids):
+        raise InputError(
+            f"groups has {counted(len(labels), 'entry', 'entries')} for "
+            f"{counted(len(source.ids), 'vertex', 'vertices')}. Give one for each, in order of ids"
+        )
+    limits.check_limit(len(numbers), limits.MODEL_CLASSES, "groups")
+    return np.array(labels, np.int32)
+
+
+def _group_column(source: Graph | Pool) -> Sequence[str]:
+    details = source._origin.details if isinstance(source, Pool) else {}
+    for header, cells in details.items():
+        if header.strip().casefold() == "group" and any(cells):
+            return cells
+    raise InputError(
+        "label_aware_karp_sipser needs each participant's group. Fill in a column named group in "
+        "the --participants table (or pass groups= in Python), or use the method karp_sipser"
+    )
+
+
+def _in_order(groups: Groups, ids: Sequence[Hashable]) -> Iterable[Hashable]:
+    if not isinstance(groups, Mapping):
+        return groups
+    if missing := [repr(name) for name in ids if name not in groups]:
+        raise InputError(f"groups has no entry for {listing(missing)}")
+    return [groups[name] for name in ids]
