@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from probematch._core.arrays import Vertices, frozen
+from probematch._core.arrays import Vertices, degrees, frozen
 from probematch._core.errors import InputError, warn
 from probematch._core.graph import Graph
 from probematch._matching.matching import Matching
 from probematch._matching.objectives import OBJECTIVES, Objective
 from probematch._matching.reduction import Reduction
 from probematch._matching.traces import KarpSipserTrace, ReduceConstructTrace, Trace
-from probematch._native import karp_sipser, reduce_construct
+from probematch._native import karp_sipser, max_cardinality, reduce_construct
 
 # In the order of cpp/heuristics/tally.h.
 _ACTIONS = (
@@ -72,21 +72,38 @@ def match_by_karp_sipser(graph: Graph, seed: int, labels: Vertices | None = None
 
 
 def match_by_reduce_construct(
-    graph: Graph, seed: int, *, exact_finish: bool = True, bad_contractions: bool = True
+    graph: Graph,
+    seed: int,
+    *,
+    exact_finish: bool = True,
+    fall_back: bool = True,
+    bad_contractions: bool = True,
 ) -> Matching:
     """The algorithm of Anastos and Frieze. The options serve to measure what each part adds."""
     n = len(graph.ids)
     kernel_limit = round(n ** (2 / 3)) if exact_finish else 0
+    u, v = _usable_edges(graph)
     mate, actions, hyperactions, kernel_vertices, steps = reduce_construct(
-        n, *_usable_edges(graph), kernel_limit, bad_contractions, seed
+        n, u, v, kernel_limit, bad_contractions, seed
     )
+    # Corollary 2: a random regular graph so seldom needs this that the expected time stays linear.
+    fell_back = fall_back and bool((mate < 0).sum() > 1) and _is_regular(n, u, v)
+    if fell_back:
+        mate, _ = max_cardinality(n, u, v)
     trace = ReduceConstructTrace(
         actions=dict(zip(_ACTIONS, actions.tolist(), strict=True)),
         hyperactions=dict(zip(_HYPERACTIONS, hyperactions.tolist(), strict=True)),
         kernel_vertices=kernel_vertices,
+        fell_back=fell_back,
         steps=steps,
     )
     return _matching(graph, mate, trace)
+
+
+def _is_regular(n: int, u: Vertices, v: Vertices) -> bool:
+    """Of degree 3 or more, as in the paper."""
+    degree = degrees(n, u, v)
+    return bool(3 <= degree.min() == degree.max())
 
 
 def _usable_edges(graph: Graph) -> tuple[Vertices, Vertices]:

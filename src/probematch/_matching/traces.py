@@ -39,13 +39,16 @@ class ReduceConstructTrace:
         hyperactions: How often a max-edge removal and the actions up to the next were of each of
             the paper's types "1", "2", "3a", "3b", "3c" and "4", or "other".
         kernel_vertices: How many vertices it left to the exact finish.
+        fell_back: Whether the graph is regular and the result was short of perfect, so that the
+            exact solver matched the whole graph again.
         steps: The work done, in visits to a vertex or to an end of an edge, with Construct's and
-            the search of the exact finish.
+            the search of the exact finish, but without a fallback's.
     """
 
     actions: Mapping[str, int]
     hyperactions: Mapping[str, int]
     kernel_vertices: int
+    fell_back: bool
     steps: int
 
 

@@ -1,6 +1,6 @@
 """The papers by their short names. The command line reads this too."""
 
-from probematch._papers import few_queries, generalized
+from probematch._papers import few_queries, generalized, random_regular
 from probematch._papers.query_commit import paper as query_commit
 
 PAPERS = {
@@ -9,5 +9,6 @@ PAPERS = {
         few_queries.PAPER,
         generalized.PAPER,
         query_commit.PAPER,
+        random_regular.PAPER,
     )
 }

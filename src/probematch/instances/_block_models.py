@@ -27,7 +27,8 @@ def block_model(n: int, fractions: ArrayLike, rates: ArrayLike, *, seed: int = 0
     model, n = BlockModel(fractions, rates), _vertex_count(n)
     rng = np.random.default_rng(seed_value(seed))
     sizes = _class_sizes(n, model.fractions)
-    return _graph(_in_blocks(sizes), *_distinct_edges(sizes, model.rates / n, rng))
+    u, v = _distinct_edges(sizes, model.rates / n, rng)
+    return _graph(_in_blocks(sizes), u, v)
 
 
 def blocked_configuration(
