@@ -9,7 +9,7 @@ from probematch._papers.claim import Run
 @pytest.fixture
 def findings(monkeypatch):
     """The checks on regular graphs, with fewer of them."""
-    monkeypatch.setattr(random_regular, "_GRAPHS_PER_DEGREE", {10**4: 6, 10**5: 2})
+    monkeypatch.setattr(random_regular, "_GRAPHS_PER_DEGREE", {10**4: 40, 10**5: 2})
     monkeypatch.setattr(random_regular, "_DEGREES", (3,))
     return lambda: list(random_regular._regular_graphs(Run(0, 1)))
 
