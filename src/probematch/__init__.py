@@ -9,7 +9,12 @@
 """
 
 from probematch import instances
+from probematch._blockmodel.fit import fit_model
+from probematch._blockmodel.fluid import Trajectory
+from probematch._blockmodel.forecast import Forecast
+from probematch._blockmodel.groups import GroupShare
 from probematch._blockmodel.model import BlockModel, OnlineModel
+from probematch._blockmodel.phase_one import PhaseOne
 from probematch._core.errors import (
     InputError,
     NoPerfectMatching,
@@ -20,6 +25,7 @@ from probematch._core.errors import (
 )
 from probematch._core.graph import Graph
 from probematch._core.pool import Pool
+from probematch._forecast import forecast
 from probematch._formats.model import read_model
 from probematch._formats.read_pool import read_pool
 from probematch._formats.worksheet import write_worksheet
@@ -47,12 +53,15 @@ __all__ = [
     "Comparison",
     "ComparisonRow",
     "Estimate",
+    "Forecast",
     "FractionalMatching",
     "Graph",
+    "GroupShare",
     "InputError",
     "Matching",
     "NoPerfectMatching",
     "OnlineModel",
+    "PhaseOne",
     "Plan",
     "Pool",
     "ProbematchError",
@@ -60,12 +69,15 @@ __all__ = [
     "ProbingRow",
     "ProbingSimulation",
     "SamplingAnalysis",
+    "Trajectory",
     "VerificationError",
     "WriteError",
     "analyse_sampling",
     "compare",
     "draw_scenario",
     "evaluate",
+    "fit_model",
+    "forecast",
     "instances",
     "match",
     "plan",

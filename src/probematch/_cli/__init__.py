@@ -10,6 +10,7 @@ import click
 
 from probematch._cli.compare import compare_command
 from probematch._cli.evaluate import evaluate_command
+from probematch._cli.forecast import forecast_command
 from probematch._cli.match import match_command
 from probematch._cli.plan import plan_command
 from probematch._cli.probe import probe_command
@@ -38,6 +39,7 @@ commands.add_command(evaluate_command)
 commands.add_command(compare_command)
 commands.add_command(match_command)
 commands.add_command(probe_command)
+commands.add_command(forecast_command)
 commands.add_command(reproduce_command)
 
 

@@ -45,10 +45,7 @@ def _check_chance(_: click.Context, __: click.Parameter, value: float | None) ->
     return value
 
 
-_POOL_OPTIONS = [
-    click.argument("file"),
-    click.option("--participants", metavar="F", help="A table of id, presence, budget, capacity."),
-    click.option("--results", metavar="W", help="The worksheet, with the results so far."),
+_READING_OPTIONS = [
     click.option(
         "--probability",
         type=float,
@@ -67,6 +64,12 @@ _POOL_OPTIONS = [
         type=click.Choice(["one", "two"]),
         help="Whether an id under a and under b is one participant or two.",
     ),
+]
+_POOL_OPTIONS = [
+    click.argument("file"),
+    click.option("--participants", metavar="F", help="A table of id, presence, budget, capacity."),
+    click.option("--results", metavar="W", help="The worksheet, with the results so far."),
+    *_READING_OPTIONS,
 ]
 _RUN_OPTIONS = [
     click.option(
@@ -128,5 +131,12 @@ def pool_options(command: Command) -> Command:
 def run_options(command: Command) -> Command:
     """Add the shared options of a command that reads no pool."""
     for option in reversed(_RUN_OPTIONS):
+        command = option(command)
+    return command
+
+
+def reading_options(command: Command) -> Command:
+    """Add the options that say how a pairs table is read."""
+    for option in reversed(_READING_OPTIONS):
         command = option(command)
     return command

@@ -9,7 +9,7 @@ from probematch._blockmodel.model import BlockModel, OnlineModel
 from probematch._core import limits
 from probematch._core.errors import InputError, listing, warn
 from probematch._core.origin import Source
-from probematch._formats.files import FilePath, read_file
+from probematch._formats.files import FilePath, read_file, replace_file
 
 Model = BlockModel | OnlineModel
 
@@ -48,6 +48,14 @@ def model_document(model: Model) -> dict[str, Any]:
     kind = BlockModel if isinstance(model, BlockModel) else OnlineModel
     names = {key: list(value) for key in _OPTIONAL[kind] if (value := getattr(model, key))}
     return names | {key: getattr(model, key).tolist() for key in _REQUIRED[kind]}
+
+
+def write_model(path: FilePath, model: Model) -> None:
+    """Save the model with one line for each row of its rates."""
+    document = model_document(model)
+    rows = ",\n".join(f"    {json.dumps(row)}" for row in document.pop("rates"))
+    lists = "".join(f'  "{key}": {json.dumps(value)},\n' for key, value in document.items())
+    replace_file(path, f'{{\n{lists}  "rates": [\n{rows}\n  ]\n}}\n'.encode())
 
 
 def _parse(data: bytes) -> object:

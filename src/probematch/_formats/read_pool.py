@@ -15,7 +15,7 @@ from probematch._core.origin import Origin
 from probematch._core.pool import NO_BUDGET, Pool
 from probematch._formats.delimited import read_table
 from probematch._formats.files import FilePath, read_file
-from probematch._formats.headers import PAIRS, PARTICIPANTS, Layout, check_mapping, plain
+from probematch._formats.headers import PAIRS, PARTICIPANTS, Layout, are_roles, check_mapping, plain
 from probematch._formats.numbers import read_chances, read_counts, read_weights
 from probematch._formats.results import apply_results
 from probematch._formats.roster import Roster
@@ -62,7 +62,8 @@ def read_pool(
     people = None if participants is None else table("participants", PARTICIPANTS)
     roster = Roster.of(pair_rows, people, sides)
     pool = _pairs_pool(pair_rows, roster, default)
-    origin = Origin(sources, pair_rows.header_place, headers=_worksheet_headers(mapping))
+    two_sides = sides == "two" if sides else are_roles(pair_rows.title("a"), pair_rows.title("b"))
+    origin = Origin(sources, pair_rows.header_place, two_sides, headers=_worksheet_headers(mapping))
     if people is not None:
         pool = _with_participants(pool, people, roster)
         origin = replace(origin, details=_details(people, roster))
