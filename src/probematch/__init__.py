@@ -31,6 +31,7 @@ from probematch._formats.read_pool import read_pool
 from probematch._formats.worksheet import write_worksheet
 from probematch._matching.match import match
 from probematch._matching.matching import Matching
+from probematch._matching.traces import KarpSipserTrace, ReduceConstructTrace
 from probematch._papers.analysis.analyse import (
     FractionalMatching,
     SamplingAnalysis,
@@ -58,6 +59,7 @@ __all__ = [
     "Graph",
     "GroupShare",
     "InputError",
+    "KarpSipserTrace",
     "Matching",
     "NoPerfectMatching",
     "OnlineModel",
@@ -68,6 +70,7 @@ __all__ = [
     "ProbematchWarning",
     "ProbingRow",
     "ProbingSimulation",
+    "ReduceConstructTrace",
     "SamplingAnalysis",
     "Trajectory",
     "VerificationError",
