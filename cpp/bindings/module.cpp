@@ -4,6 +4,7 @@ NB_MODULE(_native, module) {
   module.doc() = "The compiled kernels of probematch.";
   probematch::bindings::bind_bounds(module);
   probematch::bindings::bind_matching(module);
+  probematch::bindings::bind_online(module);
   probematch::bindings::bind_probing(module);
   probematch::bindings::bind_search(module);
   probematch::bindings::bind_simulation(module);

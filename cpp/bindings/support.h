@@ -83,6 +83,7 @@ void run_interruptibly(nb::handle check, Kernel kernel) {
 
 void bind_bounds(nb::module_& module);
 void bind_matching(nb::module_& module);
+void bind_online(nb::module_& module);
 void bind_probing(nb::module_& module);
 void bind_search(nb::module_& module);
 void bind_simulation(nb::module_& module);

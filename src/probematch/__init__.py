@@ -25,6 +25,8 @@ from probematch._formats.read_pool import read_pool
 from probematch._formats.worksheet import write_worksheet
 from probematch._matching.match import match
 from probematch._matching.matching import Matching
+from probematch._online.forecast import OnlineForecast
+from probematch._online.matcher import OnlineMatcher
 from probematch._papers.analysis.analyse import (
     FractionalMatching,
     SamplingAnalysis,
@@ -52,6 +54,8 @@ __all__ = [
     "InputError",
     "Matching",
     "NoPerfectMatching",
+    "OnlineForecast",
+    "OnlineMatcher",
     "OnlineModel",
     "Plan",
     "Pool",

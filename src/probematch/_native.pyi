@@ -1,5 +1,6 @@
 """The compiled kernels of probematch."""
 
+from collections.abc import Sequence
 import enum
 from typing import Annotated
 
@@ -24,6 +25,48 @@ def max_weight(n: int, u: Annotated[NDArray[numpy.int32], dict(shape=(None,), or
 
     Weights and duals are rows of 64-bit limbs, the least significant first.
     """
+
+class OnlineMarket:
+    """A two-sided block model at one size."""
+
+    def __init__(self, *, arriving: Annotated[NDArray[numpy.float64], dict(shape=(None,), order='C', device='cpu', writable=False)], hazard: Annotated[NDArray[numpy.float64], dict(shape=(None, None), order='C', device='cpu', writable=False)], waiting: Annotated[NDArray[numpy.float64], dict(shape=(None,), order='C', device='cpu', writable=False)], arrivals: int) -> None: ...
+
+class OnlineRule:
+    """An online policy, made ready for one market."""
+
+    @staticmethod
+    def dumb_greedy(market: OnlineMarket) -> OnlineRule: ...
+
+    @staticmethod
+    def fixed_prices(market: OnlineMarket, prices: Sequence[float]) -> OnlineRule: ...
+
+    @staticmethod
+    def shortsighted(market: OnlineMarket) -> OnlineRule: ...
+
+    @staticmethod
+    def brute_force(market: OnlineMarket) -> OnlineRule: ...
+
+    @staticmethod
+    def fluid(market: OnlineMarket, *, steps: int, sweeps: int, plans: int, fewest: int) -> OnlineRule: ...
+
+    def optimum(self) -> float:
+        """Return the matches that the best online policy can expect."""
+
+    def matches_in_the_limit(self, check: object | None) -> float:
+        """Return the matches made when every arrival has its average effect."""
+
+    def simulate(self, *, runs: int, seed: int, referee: OnlineRule | None) -> tuple[NDArray[numpy.float64], NDArray[numpy.float64]]:
+        """Return each run's matches, and its regret at the referee's prices."""
+
+class OnlineRun:
+    """One run of an online policy."""
+
+    def __init__(self, rule: OnlineRule, seed: int) -> None: ...
+
+    def arrive(self, neighbours: Sequence[int]) -> int | None:
+        """
+        Take each free neighbour's class, and return the position of the one matched.
+        """
 
 class Preference(enum.Enum):
     GIVEN = 0

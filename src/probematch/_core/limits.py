@@ -14,6 +14,8 @@ FIELD_CHARACTERS = 2**20
 NUMBER_DIGITS = 4_000
 NESTING = 100
 MODEL_CLASSES = 1_000
+ONLINE_TABLE_BYTES = 2 * 2**30
+ONLINE_TABLE_STEPS = 10**11
 
 
 def check_limit(count: int, limit: int, what: str) -> None:

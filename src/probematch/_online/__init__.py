@@ -1,0 +1,1 @@
+"""Matching arrivals at once to those who wait, and forecasts of how well that goes."""

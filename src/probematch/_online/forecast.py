@@ -1,0 +1,82 @@
+"""What each online policy matches for large n, beside the best matching in hindsight."""
+
+from dataclasses import dataclass
+
+from probematch._blockmodel.forecast import forecast_offline
+from probematch._blockmodel.model import OnlineModel
+from probematch._core import progress
+from probematch._core.arguments import seed_value
+from probematch._native import OnlineRule
+from probematch._online import odes, policies
+from probematch._online.market import Market, online_model
+from probematch._simulation.valuation import Check
+from probematch._simulation.workers import Threads
+
+_MOST_STEPS, _FEWEST_STEPS = 100_000, 500
+_WORK = 2 * 10**7  # steps times rates
+_FEW_RATES = 36
+
+
+@dataclass(frozen=True, kw_only=True)
+class OnlineForecast:
+    """The large-n outcome of an online model. All figures are matches over n, the size of one side.
+
+    Attributes:
+        policies: What each policy matches.
+        competitive_ratios: The same, as shares of `matching_per_vertex`.
+        matching_per_vertex: The maximum matching of the whole graph, seen in hindsight.
+        lower: A lower bound on that.
+        upper: An upper bound on that.
+        basis: The theorem or method behind those three.
+    """
+
+    policies: dict[str, float]
+    competitive_ratios: dict[str, float]
+    matching_per_vertex: float
+    lower: float
+    upper: float
+    basis: str
+
+
+def forecast_online(
+    model: OnlineModel, *, seed: int = 0, threads: int | None = None
+) -> OnlineForecast:
+    """Every figure comes from differential equations, so none depends on the seed."""
+    seed_value(seed)
+    matches = matches_by_policy(online_model(model), threads)
+    offline = forecast_offline(model.offline())
+    best = 2 * offline.matching_per_vertex  # that model has 2n vertices
+    return OnlineForecast(
+        policies=matches,
+        competitive_ratios={
+            name: min(matched / best, 1.0) if best else 1.0 for name, matched in matches.items()
+        },
+        matching_per_vertex=best,
+        lower=2 * offline.lower,
+        upper=2 * offline.upper,
+        basis=offline.basis,
+    )
+
+
+def matches_by_policy(model: OnlineModel, threads: int | None) -> dict[str, float]:
+    """Policies that react to the state can slide along a tie, so they are run in small steps.
+
+    The limit of `brute_force` is the optimum of the control problem that `fluid` solves. It is
+    taken as the most that any policy reaches, `fluid` with finer plans among them.
+    """
+    progress.report("Following the online policies")
+    steps = min(max(_WORK // model.rates.size, _FEWEST_STEPS), _MOST_STEPS)
+    market = Market.limit(model, steps)
+    rules = {"fluid": policies.fluid(market), "shortsighted": policies.shortsighted(market)}
+    if model.rates.size <= _FEW_RATES:
+        rules["brute_force"] = policies.fluid(market, effort=3)
+    followed = Threads(threads).map(_follow, steps, rules.values())
+    matches = dict(zip(rules, followed, strict=True))
+    matches["dumb_greedy"] = odes.dumb_greedy_matches(model)
+    matches["degreedy"] = odes.degreedy_matches(model)
+    matches["brute_force"] = max(matches.values())
+    return {name: matches[name] for name in policies.POLICIES}
+
+
+def _follow(steps: int, rule: OnlineRule, check: Check) -> float:
+    return rule.matches_in_the_limit(check) / steps
