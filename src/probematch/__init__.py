@@ -32,6 +32,8 @@ from probematch._formats.worksheet import write_worksheet
 from probematch._matching.match import match
 from probematch._matching.matching import Matching
 from probematch._matching.traces import KarpSipserTrace, ReduceConstructTrace
+from probematch._online.forecast import OnlineForecast
+from probematch._online.matcher import OnlineMatcher
 from probematch._papers.analysis.analyse import (
     FractionalMatching,
     SamplingAnalysis,
@@ -62,6 +64,8 @@ __all__ = [
     "KarpSipserTrace",
     "Matching",
     "NoPerfectMatching",
+    "OnlineForecast",
+    "OnlineMatcher",
     "OnlineModel",
     "PhaseOne",
     "Plan",

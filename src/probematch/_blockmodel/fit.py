@@ -91,7 +91,7 @@ def _members(pool: Pool, groups: list[str]) -> _Members:
     slots = (2 * group[:, None] + [0, 1]).ravel()  # two for each group, one for each side
 
     def total(amount: Floats) -> Floats:
-        return np.bincount(slots, (parts * amount[:, None]).ravel(), 2 * len(distinct))
+        return np.bincount(slots, (parts * amount[:, None]).ravel()).astype(np.float64)
 
     is_used = total(np.ones(len(group))) > 0
     names = [

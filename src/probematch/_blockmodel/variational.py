@@ -100,7 +100,8 @@ class _Part:
 
 
 def _concave_term(y: Floats) -> Floats:
-    return y * (1 - np.log(np.maximum(y, 1e-300)))
+    term: Floats = y * (1 - np.log(np.maximum(y, 1e-300)))
+    return term
 
 
 def _independent_parts(model: BlockModel, free: Mask) -> Iterator[_Part]:

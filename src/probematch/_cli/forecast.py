@@ -1,5 +1,6 @@
 """`probematch forecast`."""
 
+import dataclasses
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -9,13 +10,13 @@ import click
 from probematch._blockmodel.fit import fit_model
 from probematch._blockmodel.forecast import Forecast
 from probematch._blockmodel.groups import GroupShare
-from probematch._blockmodel.model import BlockModel
+from probematch._blockmodel.model import BlockModel, OnlineModel
 from probematch._cli import output
+from probematch._cli.online import online_forecast_in_words
 from probematch._cli.options import reading_options, run_options
 from probematch._cli.progress import showing_progress
 from probematch._core import progress
 from probematch._core.errors import InputError, counted
-from probematch._core.origin import Source
 from probematch._core.pool import Pool
 from probematch._forecast import forecast
 from probematch._formats.model import model_document, read_model_with_source, write_model
@@ -62,8 +63,12 @@ def _refuse_options_of_fit(options: Mapping[str, object]) -> None:
 
 def _from_file(path: str, seed: int, threads: int | None, as_json: bool) -> str:
     source, model = read_model_with_source(path)
-    sources: dict[str, Source] = {"model": source}
-    assert isinstance(model, BlockModel)
+    sources = {"model": source}
+    if isinstance(model, OnlineModel):
+        online = forecast(model, seed=seed, threads=threads)
+        if as_json:
+            return output.as_json_text(dataclasses.asdict(online), sources)
+        return online_forecast_in_words(online)
     result = forecast(model)
     return output.as_json_text(_fields(result), sources) if as_json else _in_words(model, result)
 

@@ -1,0 +1,1 @@
+"""The claims on matching in sparse block models."""

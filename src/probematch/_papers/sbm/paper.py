@@ -1,0 +1,24 @@
+"""The paper's checks, in the order in which they are shown."""
+
+from probematch._papers.claim import Paper
+from probematch._papers.sbm import criticality, phase_one, sizes
+
+OFFLINE_CHECKS = [
+    phase_one.equations,
+    phase_one.theorem_one,
+    sizes.equitable_models,
+    criticality.low_degrees,
+    criticality.examples,
+    sizes.four_classes,
+    sizes.two_sides,
+    sizes.other_models,
+]
+
+PAPER = Paper(
+    name="sbm-matching",
+    citation=(
+        "Brandenberger, Chin, Sheffield and Shyamal, Matching Algorithms in the Sparse Stochastic "
+        "Block Model (2023)"
+    ),
+    checks=OFFLINE_CHECKS,
+)

@@ -1,0 +1,31 @@
+"""Models from their rates above the diagonal, and measurements on their graphs."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from probematch._blockmodel.model import BlockModel
+from probematch._core.graph import Graph
+from probematch._papers.claim import Run
+from probematch._simulation.estimate import Estimate, Moments
+from probematch.instances import block_model
+
+GRAPHS = 4
+FINITE_SIZE = 3e-4  # how far a graph of the sizes used here may stand from the limit
+
+
+def model_of(fractions: Sequence[float], rates: Mapping[tuple[int, int], float]) -> BlockModel:
+    """Classes are numbered from 1, as in the paper, and the rates left out are 0."""
+    matrix = np.zeros((len(fractions), len(fractions)))
+    for (i, j), rate in rates.items():
+        matrix[i - 1, j - 1] = matrix[j - 1, i - 1] = rate
+    return BlockModel(fractions, matrix)
+
+
+def per_vertex(
+    model: BlockModel, n: int, run: Run, count: Callable[[Graph, int], Sequence[float]]
+) -> list[Estimate]:
+    """The means over a few graphs of what `count` finds in each, given a seed, divided by n."""
+    seeds = np.random.SeedSequence(run.seed).generate_state(GRAPHS).tolist()
+    counts = [count(block_model(n, model.fractions, model.rates, seed=s), s) for s in seeds]
+    return [Moments.of(column / n).estimate() for column in np.array(counts, np.float64).T]
