@@ -65,7 +65,7 @@ def two_sides(run: Run) -> Iterator[Finding]:
 
 
 def other_models(run: Run) -> Iterator[Finding]:
-    """The paper leaves these open, so what stands as printed is the variational formula's figure."""
+    """The paper leaves these open, so the variational formula stands in for its figure."""
     for name, model in (_SUPERCRITICAL | _BEYOND_LABELS).items():
         forecast = forecast_offline(model)
         best, first = forecast.matching_per_vertex, forecast.phase_one
