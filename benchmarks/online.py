@@ -61,13 +61,17 @@ def seconds_live(model, n, rng):
 def scaling(options):
     rng = np.random.default_rng(options.seed)
     shares = np.full(20, 0.05)
-    model = pm.OnlineModel(shares, shares, rng.exponential(20, (20, 20)) * rng.binomial(1, 0.2, (20, 20)))
+    model = pm.OnlineModel(
+        shares, shares, rng.exponential(20, (20, 20)) * rng.binomial(1, 0.2, (20, 20))
+    )
     for n in (10**4, 10**5, 10**6):
         start = time.process_time()
         simulated(model, n, "fluid", runs=2, seed=0)
         kernel = (time.process_time() - start) / 2
         live, matched = seconds_live(model, n, rng)
-        print(f"{n:>9,} arrivals: {kernel:.2f} s simulated, {live:.2f} s live, {matched:.4f} matched")
+        print(
+            f"{n:>9,} arrivals: {kernel:.2f} s simulated, {live:.2f} s live, {matched:.4f} matched"
+        )
 
 
 def main():

@@ -9,7 +9,12 @@
 """
 
 from probematch import instances
+from probematch._blockmodel.fit import fit_model
+from probematch._blockmodel.fluid import Trajectory
+from probematch._blockmodel.forecast import Forecast
+from probematch._blockmodel.groups import GroupShare
 from probematch._blockmodel.model import BlockModel, OnlineModel
+from probematch._blockmodel.phase_one import PhaseOne
 from probematch._core.errors import (
     InputError,
     NoPerfectMatching,
@@ -20,11 +25,13 @@ from probematch._core.errors import (
 )
 from probematch._core.graph import Graph
 from probematch._core.pool import Pool
+from probematch._forecast import forecast
 from probematch._formats.model import read_model
 from probematch._formats.read_pool import read_pool
 from probematch._formats.worksheet import write_worksheet
 from probematch._matching.match import match
 from probematch._matching.matching import Matching
+from probematch._matching.traces import KarpSipserTrace, ReduceConstructTrace
 from probematch._online.forecast import OnlineForecast
 from probematch._online.matcher import OnlineMatcher
 from probematch._papers.analysis.analyse import (
@@ -49,27 +56,35 @@ __all__ = [
     "Comparison",
     "ComparisonRow",
     "Estimate",
+    "Forecast",
     "FractionalMatching",
     "Graph",
+    "GroupShare",
     "InputError",
+    "KarpSipserTrace",
     "Matching",
     "NoPerfectMatching",
     "OnlineForecast",
     "OnlineMatcher",
     "OnlineModel",
+    "PhaseOne",
     "Plan",
     "Pool",
     "ProbematchError",
     "ProbematchWarning",
     "ProbingRow",
     "ProbingSimulation",
+    "ReduceConstructTrace",
     "SamplingAnalysis",
+    "Trajectory",
     "VerificationError",
     "WriteError",
     "analyse_sampling",
     "compare",
     "draw_scenario",
     "evaluate",
+    "fit_model",
+    "forecast",
     "instances",
     "match",
     "plan",

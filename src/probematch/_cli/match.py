@@ -27,10 +27,13 @@ _MOST_PAIRS_SHOWN = 30
     help="What makes a matching best.",
 )
 @click.option(
-    "--method", type=click.Choice(list(MATCH_METHODS)), default="exact", help="How to find it."
+    "--method",
+    type=click.Choice(list(MATCH_METHODS)),
+    default="exact",
+    help="All but exact seek only many pairs, at random, and prove nothing.",
 )
 @pool_command
-def match_command(pool: Pool, out: str | None, as_json: bool, seed: int, **options: Any) -> str:
+def match_command(pool: Pool, out: str | None, as_json: bool, **options: Any) -> str:
     """Find the best matching of FILE, and check the proof that it is best.
 
     With --results, only pairs that passed can be matched. Without, every pair is taken as certain.
@@ -39,13 +42,17 @@ def match_command(pool: Pool, out: str | None, as_json: bool, seed: int, **optio
         check_matches_target(pool, out)
     progress.report("Matching")
     best = match(pool, **options)
-    progress.report("Checking the proof")
+    progress.report("Checking the pairs" if best.proof == "none" else "Checking the proof")
     best.verify()
     if out is not None:
         write_matches(pool, best, out)
     if not as_json:
-        return _summary(pool, best, options["objective"], out)
-    fields = {
+        return _summary(pool, best, options["objective"], options["method"], out)
+    return output.as_json_text(match_fields(best), pool._origin.sources)
+
+
+def match_fields(best: Matching) -> dict[str, Any]:
+    return {
         "vertices": _present(best),
         "edges": len(best.graph.u),
         "size": best.size,
@@ -54,7 +61,6 @@ def match_command(pool: Pool, out: str | None, as_json: bool, seed: int, **optio
         "unmatched": best.unmatched,
         "proof": best.proof,
     }
-    return output.as_json_text(fields, pool._origin.sources)
 
 
 def _present(best: Matching) -> int:
@@ -62,24 +68,30 @@ def _present(best: Matching) -> int:
     return len(best.graph.ids) if capacity is None else int(np.count_nonzero(capacity))
 
 
-def _summary(pool: Pool, best: Matching, objective: str, out: str | None) -> str:
+def _summary(pool: Pool, best: Matching, objective: str, method: str, out: str | None) -> str:
     weight = f", with a total weight of {best.weight:,}" if output.is_weighted(pool) else ""
     usable = counted(len(best.graph.u), "pair")
     if pool._has_results:
         usable += " that passed"
     if (pool.presence == 0).any():
         usable += " among those still present"
+    verdict = (
+        f"The method '{method}' sought many matches in the {usable}, and gives no proof: "
+        "--method exact may do better."
+        if best.proof == "none"
+        else f"No matching of the {usable} is better for "
+        f"the objective '{objective}'; the proof was checked."
+    )
     headline = output.paragraph(
         f"{counted(best.size, 'match', 'matches')} among "
         f"{counted(_present(best), 'participant')}{weight}.",
-        f"No matching of the {usable} is better for "
-        f"the objective '{objective}'; the proof was checked.",
+        verdict,
         _caveat(pool),
     )
     alone = [output.shown(name) for name in best.unmatched]
     paragraphs = [
         headline,
-        _pair_list(best) if out is None else f"The pairs are in {out}.",
+        pair_list(best) if out is None else f"The pairs are in {out}.",
         output.paragraph(f"Unmatched: {listing(alone, most=20)}.") if alone else "",
     ]
     return "\n\n".join(filter(None, paragraphs))
@@ -94,7 +106,7 @@ def _caveat(pool: Pool) -> str:
     return ""
 
 
-def _pair_list(best: Matching) -> str:
+def pair_list(best: Matching) -> str:
     pairs = [(output.shown(a), output.shown(b)) for a, b in best.pairs[:_MOST_PAIRS_SHOWN]]
     width = max((len(a) for a, _ in pairs), default=0)
     lines = [f"  {a:{width}}  with  {b}" for a, b in pairs]

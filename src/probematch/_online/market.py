@@ -5,9 +5,9 @@ from typing import Self
 
 import numpy as np
 
-from probematch import _native
+from probematch._native import OnlineMarket
 from probematch._blockmodel.model import OnlineModel
-from probematch._core.arrays import Floats
+from probematch._core.arrays import Floats, Ints
 from probematch._core.errors import InputError
 
 _LIKELIEST_EDGE = 1 - 1e-12  # a sure edge would have an infinite hazard
@@ -23,18 +23,18 @@ class Market:
     hazard: Floats  # -ln(1 - the chance of an edge), laid out like the rates
 
     @classmethod
-    def finite(cls, model: OnlineModel, waiting: Floats, arrivals: int) -> Self:
+    def finite(cls, model: OnlineModel, waiting: Ints, arrivals: int) -> Self:
         """The model's n is the number who wait."""
         chance = np.minimum(model.rates / max(waiting.sum(), 1), _LIKELIEST_EDGE)
-        return cls(model, waiting, arrivals, -np.log1p(-chance))
+        return cls(model, waiting.astype(np.float64), arrivals, -np.log1p(-chance))
 
     @classmethod
     def limit(cls, model: OnlineModel, steps: int) -> Self:
         """The large-n limit, in which each arrival stands for one step of time."""
         return cls(model, model.waiting * steps, steps, model.rates / steps)
 
-    def native(self) -> _native.OnlineMarket:
-        return _native.OnlineMarket(
+    def native(self) -> OnlineMarket:
+        return OnlineMarket(
             arriving=self.model.arriving,
             hazard=np.ascontiguousarray(self.hazard.T),
             waiting=self.waiting,

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from probematch import _native
+from probematch._native import OnlineRun
 from probematch._blockmodel.model import OnlineModel
 from probematch._core import limits
 from probematch._core.arguments import choice, seed_value, whole_number
@@ -59,10 +59,10 @@ class OnlineMatcher:
         expected = len(groups) if arrivals is None else arrivals
         market = Market.finite(
             model,
-            np.bincount(np.array(self._class, np.int64), minlength=len(model.waiting)) * 1.0,
+            np.bincount(np.array(self._class, np.int64), minlength=len(model.waiting)),
             whole_number(expected, "arrivals", most=limits.GRAPH_SIZE),
         )
-        self._run = _native.OnlineRun(make_rule(market), seed)
+        self._run = OnlineRun(make_rule(market), seed)
         self._one_at_a_time = threading.Lock()  # the kernel runs without the GIL
 
     def arrive(

@@ -7,7 +7,7 @@ import numpy as np
 
 from probematch._blockmodel.model import OnlineModel
 from probematch._core import limits
-from probematch._core.arrays import Ints, run_starts
+from probematch._core.arrays import Ints
 from probematch._core.errors import InputError
 from probematch._native import OnlineRule
 from probematch._online.market import Market

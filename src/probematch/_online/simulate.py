@@ -34,5 +34,6 @@ def against_the_best(
 
 
 def market_of(model: OnlineModel, n: int) -> Market:
-    """n on each side, with whole counts that are within 1 of the model's shares."""
-    return Market.finite(model, np.diff(np.rint(np.cumsum(model.waiting) * n), prepend=0), n)
+    """N on each side, with whole counts that are within 1 of the model's shares."""
+    ends = np.rint(np.cumsum(model.waiting) * n).astype(np.int64)
+    return Market.finite(model, np.diff(ends, prepend=0), n)

@@ -1,0 +1,171 @@
+"""A sequence of arrivals from a pairs table, the one place where the order of rows counts."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import compress
+
+import numpy as np
+
+from probematch._blockmodel.model import OnlineModel
+from probematch._core.errors import InputError, listing
+from probematch._core.pool import Pool
+from probematch._formats.cells import as_id, from_text_cell
+from probematch._formats.files import FilePath, read_file
+from probematch._formats.headers import PAIRS, Layout, check_mapping, plain
+from probematch._formats.read_pool import pool_of, read_mapped_table
+from probematch._formats.roster import Roster
+from probematch._formats.table import Table, quoted
+from probematch._online.classes import Classes
+from probematch._online.replay import Arrivals
+
+_PEOPLE = Layout(("id",), ("group", "presence", "capacity", "side"), "id,group")
+_ARRIVES, _WAITS = 0, 1  # as the ends a and b
+
+
+def read_arrivals(
+    pairs: FilePath,
+    participants: FilePath,
+    model: OnlineModel,
+    *,
+    columns: Mapping[str, str] | None = None,
+    sides: str | None = None,
+) -> Arrivals:
+    """Arrivals come in the order of their first rows, and those with no row come last."""
+    mapping = check_mapping(columns)
+    files = {"pairs": read_file(pairs), "participants": read_file(participants)}
+    rows = read_mapped_table(*files["pairs"], PAIRS, mapping)
+    people = read_mapped_table(*files["participants"], _PEOPLE, mapping)
+    if len(rows) == 0:
+        raise rows.header_error("there are no pairs below the header. Add a row for each")
+    if "group" not in people:
+        raise people.header_error(
+            "there is no column group, which ties each participant to a class of the model. "
+            "Add it, or name your own with --columns group=NAME"
+        )
+    is_pair = [bool(a) == bool(b) for a, b in zip(rows["a"], rows["b"], strict=True)]
+    edges = _selected(rows, is_pair)
+    roster = Roster.of(edges, people, sides)
+    _require_everyone(people, roster)
+    pool = pool_of(edges, people, roster, 1.0 if _lacks_a_probability(edges) else None)
+    _require_single_partners(people, roster, pool)
+
+    classes = Classes.of(model)
+    role = _roles(rows, people, roster, classes)
+    _require_two_sides(edges, roster, role)
+    members = _members(people, roster, pool, role, classes)
+    order = _order_of_arrival(rows, is_pair, roster, role)
+    arriving = {who: members[_ARRIVES][who] for who in order if who in members[_ARRIVES]}
+
+    groups = tuple(people["group"][row] for row in np.argsort(roster.listed).tolist())
+    origin = replace(
+        pool._origin,
+        sources={name: source for name, (source, _) in files.items()},
+        details={people.title("group"): groups, **pool._origin.details},
+    )
+    return Arrivals(replace(pool, _origin=origin), arriving | members[_ARRIVES], members[_WAITS])
+
+
+def _selected(table: Table, keep: list[bool]) -> Table:
+    return replace(
+        table,
+        cells=[list(compress(column, keep)) for column in table.cells],
+        find_lines=lambda: list(compress(table.lines, keep)),
+    )
+
+
+def _lacks_a_probability(edges: Table) -> bool:
+    """Every pair is taken as certain, so an empty cell is no fault."""
+    return "probability" in edges and not all(edges["probability"])
+
+
+def _require_everyone(people: Table, roster: Roster) -> None:
+    if len(unlisted := np.setdiff1d(np.arange(len(roster.ids)), roster.listed)):
+        names = listing([quoted(roster.ids[who]) for who in unlisted.tolist()])
+        raise InputError(f"{people.name}: there is no row for {names}. Add each with its group")
+
+
+def _require_single_partners(people: Table, roster: Roster, pool: Pool) -> None:
+    if len(rows := np.flatnonzero(pool.capacity[roster.listed] > 1)):
+        raise people.error(
+            rows, "online matching gives one partner at most. List each place under its own id"
+        )
+
+
+def _roles(
+    rows: Table, people: Table, roster: Roster, classes: tuple[Classes, Classes]
+) -> list[int]:
+    """Who arrives and who waits: by the group's name, else by the column, else by the side."""
+    under = [set(roster.a.tolist()), set(roster.b.tolist())]
+    alone = [{_id(cell) for cell in set(rows[end])} for end in "ab"]
+    ends = {plain(rows.title("a")): _ARRIVES, plain(rows.title("b")): _WAITS, "a": 0, "b": 1}
+    ends |= {"arriving": _ARRIVES, "waiting": _WAITS}
+    sides = people["side"] if "side" in people else [""] * len(people)
+    role, unsure = [_WAITS] * len(roster.ids), []
+    for row, (who, group) in enumerate(zip(roster.listed.tolist(), people["group"], strict=True)):
+        clues = (
+            [side.has_name(group) for side in classes],
+            [who in end for end in under],
+            [ends.get(plain(sides[row])) == end for end in (_ARRIVES, _WAITS)],
+            [roster.ids[who] in end for end in alone],
+            [side.find(group) is not None for side in classes],
+        )
+        if clue := next((clue for clue in clues if clue[0] != clue[1]), None):
+            role[who] = clue.index(True)
+        elif who not in under[0]:
+            unsure.append(row)
+    if unsure:
+        people.warn(
+            unsure,
+            "those in no pair count as waiting. If they arrive, write a in a column named side",
+        )
+    return role
+
+
+def _require_two_sides(edges: Table, roster: Roster, role: list[int]) -> None:
+    roles = np.array(role)
+    clashes = np.flatnonzero((roles[roster.a] == roles[roster.b]) & (roster.a != roster.b))
+    if len(clashes):
+        row = int(clashes[0])
+        raise edges.error(
+            row,
+            f"{quoted(edges['a'][row])} and {quoted(edges['b'][row])} both "
+            f"{('arrive', 'wait')[role[roster.a[row]]]}. Pair an arrival (a) with someone who "
+            "waits (b), and add --sides two if an id under both is two participants",
+        )
+
+
+def _members(
+    people: Table, roster: Roster, pool: Pool, role: list[int], classes: tuple[Classes, Classes]
+) -> tuple[dict[int, int], dict[int, int]]:
+    """The class of each who is present, for each side, in the order of their ids."""
+    members: tuple[dict[int, int], dict[int, int]] = {}, {}
+    is_present = ((pool.presence > 0) & (pool.capacity > 0)).tolist()
+    for who, row in enumerate(np.argsort(roster.listed).tolist()):
+        if is_present[who]:
+            side, group = classes[role[who]], people["group"][row]
+            if (number := side.find(group)) is None:
+                raise people.error(row, side.complaint(group, roster.ids[who]))
+            members[role[who]][who] = number
+    return members
+
+
+def _order_of_arrival(
+    rows: Table, is_pair: list[bool], roster: Roster, role: list[int]
+) -> list[int]:
+    """The arrival of each row. A row with one id only places it, or names someone who waits."""
+    arrival_named = {name: who for who, name in enumerate(roster.ids) if role[who] == _ARRIVES}
+    known = set(roster.ids)
+    pairs = zip(roster.a.tolist(), roster.b.tolist(), strict=True)
+    order = []
+    for row, has_both in enumerate(is_pair):
+        if has_both:
+            order += [who for who in next(pairs) if role[who] == _ARRIVES]
+        elif (name := _id(rows["a"][row] or rows["b"][row])) not in known:
+            raise rows.error(row, f"{quoted(name)} is not a participant. Add it with its group")
+        elif name in arrival_named and (rows["a"][row] or roster.on_side_b is None):
+            order.append(arrival_named[name])
+    return order
+
+
+def _id(cell: str) -> str:
+    return from_text_cell(as_id(cell))
