@@ -48,7 +48,11 @@ def match_command(pool: Pool, out: str | None, as_json: bool, **options: Any) ->
         write_matches(pool, best, out)
     if not as_json:
         return _summary(pool, best, options["objective"], options["method"], out)
-    fields = {
+    return output.as_json_text(match_fields(best), pool._origin.sources)
+
+
+def match_fields(best: Matching) -> dict[str, Any]:
+    return {
         "vertices": _present(best),
         "edges": len(best.graph.u),
         "size": best.size,
@@ -57,7 +61,6 @@ def match_command(pool: Pool, out: str | None, as_json: bool, **options: Any) ->
         "unmatched": best.unmatched,
         "proof": best.proof,
     }
-    return output.as_json_text(fields, pool._origin.sources)
 
 
 def _present(best: Matching) -> int:
@@ -88,7 +91,7 @@ def _summary(pool: Pool, best: Matching, objective: str, method: str, out: str |
     alone = [output.shown(name) for name in best.unmatched]
     paragraphs = [
         headline,
-        _pair_list(best) if out is None else f"The pairs are in {out}.",
+        pair_list(best) if out is None else f"The pairs are in {out}.",
         output.paragraph(f"Unmatched: {listing(alone, most=20)}.") if alone else "",
     ]
     return "\n\n".join(filter(None, paragraphs))
@@ -103,7 +106,7 @@ def _caveat(pool: Pool) -> str:
     return ""
 
 
-def _pair_list(best: Matching) -> str:
+def pair_list(best: Matching) -> str:
     pairs = [(output.shown(a), output.shown(b)) for a, b in best.pairs[:_MOST_PAIRS_SHOWN]]
     width = max((len(a) for a, _ in pairs), default=0)
     lines = [f"  {a:{width}}  with  {b}" for a, b in pairs]

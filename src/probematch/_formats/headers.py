@@ -20,6 +20,7 @@ _SYNONYMS = {
     "budget": "",
     "capacity": "",
     "side": "",
+    "group": "",
 }
 # Headers of two ends that come from one list of participants.
 _ONE_LIST = [("a", "b"), ("source", "target"), ("from", "to"), ("u", "v"), ("first", "second")]

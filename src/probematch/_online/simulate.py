@@ -35,4 +35,5 @@ def against_the_best(
 
 def market_of(model: OnlineModel, n: int) -> Market:
     """N on each side, with whole counts that are within 1 of the model's shares."""
-    return Market.finite(model, np.diff(np.rint(np.cumsum(model.waiting) * n), prepend=0), n)
+    ends = np.rint(np.cumsum(model.waiting) * n).astype(np.int64)
+    return Market.finite(model, np.diff(ends, prepend=0), n)

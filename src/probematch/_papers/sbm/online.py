@@ -1,0 +1,150 @@
+"""Section 3: matching arrivals online. All figures are matches over the size of one side."""
+
+import math
+from collections.abc import Iterator
+
+from probematch._blockmodel.equitable import greedy_matches, greedy_ratio
+from probematch._blockmodel.model import OnlineModel
+from probematch._online import odes
+from probematch._online.forecast import matches_by_policy
+from probematch._online.simulate import against_the_best, simulated
+from probematch._papers.claim import Finding, Run, at_most, equal
+from probematch._simulation.estimate import Estimate
+
+_HALVES = (0.5, 0.5)
+_LARGE = 200_000
+_LAST_DIGIT = 5e-7  # half a unit in the sixth decimal
+_SOLVER_ERROR = 1e-5
+
+
+def _two_by_two(rates: list[list[float]]) -> OnlineModel:
+    return OnlineModel(_HALVES, _HALVES, rates)
+
+
+def _gains(claim: str, gain: float | Estimate, note: str) -> Finding:
+    """A claim that one policy beats another, which holds only if the gain is beyond all error."""
+    least = gain.mean - 4 * gain.standard_error if isinstance(gain, Estimate) else gain
+    return Finding(claim, 0, gain, least > _SOLVER_ERROR, note)
+
+
+def _shortfall(best: float, other: Estimate, scale: float = 1) -> Estimate:
+    return Estimate((best - other.mean) / scale, other.standard_error / scale, other.scenarios)
+
+
+def equitable_models(run: Run) -> Iterator[Finding]:
+    from scipy.optimize import brentq, minimize_scalar
+
+    c = float(minimize_scalar(greedy_ratio, bounds=(1, 10), method="bounded").x)
+    yield equal(
+        "Theorem 4: the least competitive ratio on equitable models",
+        0.837,
+        greedy_ratio(c),
+        f"At c = {c:.4f}, with the denominator 2c - x - c exp(-x) - x c exp(-x).",
+        within=5e-4,
+    )
+    x = brentq(lambda x: x - c * math.exp(-c * math.exp(-x)), 0, 1)
+    yield equal(
+        "Theorem 4: that ratio with the signs as printed",
+        0.837,
+        c * greedy_matches(c) / (2 * c - x + c * math.exp(-x) * (1 + x)),
+        "The last two terms of the denominator must be subtracted.",
+        within=5e-4,
+    )
+    model = _two_by_two([[1.5 * c, 0.5 * c], [0.5 * c, 1.5 * c]])
+    yield equal(
+        "Lemma 9: DUMB-GREEDY on an equitable model matches what Fact 3 gives",
+        round(greedy_matches(c), 6),
+        simulated(model, _LARGE, "dumb_greedy", runs=20, seed=run.seed),
+        f"Rates c [[1.5, 0.5], [0.5, 1.5]] at that c, and n = {_LARGE:,}.",
+    )
+    limits = matches_by_policy(model, run.threads)
+    yield equal(
+        "Lemma 10: what the best policy gains over DUMB-GREEDY on that model",
+        0,
+        limits["brute_force"] - limits["dumb_greedy"],
+        "For large n. The lemma's expression is the chance of not matching.",
+        within=_SOLVER_ERROR,
+    )
+
+
+def figure_3(_: Run) -> Iterator[Finding]:
+    model = OnlineModel([1], _HALVES, [[100, 1]])
+    yield _gains(
+        "Figure 3: DEGREEDY gains over DUMB-GREEDY",
+        odes.degreedy_matches(model) - odes.dumb_greedy_matches(model),
+        "Rates [[100, 1]] for large n. The text fixes only their ratio.",
+    )
+
+
+def figure_4(run: Run) -> Iterator[Finding]:
+    yield equal(
+        "Figure 4: matching each class only within itself",
+        0.9896,
+        odes.dumb_greedy_matches(_two_by_two([[100, 0], [0, 200]])),
+        "By equation (1), with no edges between the classes.",
+        within=5e-5,
+    )
+    model = _two_by_two([[100, 0], [99, 200]])
+    short, degree = (
+        simulated(model, _LARGE, policy, runs=8, seed=(run.seed + offset) % 2**64)
+        for offset, policy in enumerate(("shortsighted", "degreedy"))
+    )
+    error = math.hypot(short.standard_error, degree.standard_error)
+    yield _gains(
+        "Figure 4: SHORTSIGHTED gains over DEGREEDY",
+        Estimate(short.mean - degree.mean, error, short.scenarios),
+        f"{short.mean:.3f} against {degree.mean:.3f} at n = {_LARGE:,}, with rates "
+        "[[100, 0], [99, 200]]. The 99 and the 0 are inferred from the text.",
+    )
+
+
+def figure_5(run: Run) -> Iterator[Finding]:
+    from scipy.optimize import minimize_scalar
+
+    model = _two_by_two([[5, 1], [0, 1]])
+    first, switch = odes.shortsighted_switch(model)
+    short = odes.timed_switch_matches(model, first, switch)
+    yield equal(
+        "Figure 5: SHORTSIGHTED by Lemma 11",
+        0.574946,
+        short,
+        f"Rates [[5, 1], [0, 1]]. It changes its preference at t = {switch:.4f}.",
+        within=_LAST_DIGIT,
+    )
+    yield equal(
+        "Figure 5: preferring class 0 until T = 0.88",
+        0.575597,
+        odes.timed_switch_matches(model, 0, 0.88),
+        "That is worse than SHORTSIGHTED. Counting T from the end gives "
+        f"{odes.timed_switch_matches(model, 0, 0.12):.6f}, which is not the printed figure either.",
+        within=_LAST_DIGIT,
+    )
+    best = minimize_scalar(
+        lambda t: -odes.timed_switch_matches(model, 0, t), bounds=(0, 1), method="bounded"
+    )
+    yield _gains(
+        "Figure 5: a timed switch gains over SHORTSIGHTED",
+        -best.fun - short,
+        f"The best time is T = {best.x:.4f}, which gives {-best.fun:.6f}.",
+    )
+    optimum, others = against_the_best(model, 300, ["shortsighted"], runs=5_000, seed=run.seed)
+    yield _gains(
+        "Figures 5 and 6: BRUTE-FORCE gains over SHORTSIGHTED at n = 300",
+        _shortfall(optimum, others["shortsighted"]),
+        f"BRUTE-FORCE expects exactly {optimum:.6f}, once Algorithms 6 and 7 are corrected.",
+    )
+
+
+def largest_loss(run: Run) -> Iterator[Finding]:
+    model = _two_by_two([[0, 20], [5, 2]])
+    optimum, others = against_the_best(model, 600, ["shortsighted"], runs=1_000, seed=run.seed)
+    short = others["shortsighted"]
+    yield at_most(
+        "Section 3.5: the largest share of BRUTE-FORCE that SHORTSIGHTED was seen to lose",
+        0.001,
+        _shortfall(optimum, short, optimum),
+        f"Rates [[0, 20], [5, 2]] at n = 600: {short.mean:.4f} against {optimum:.4f}.",
+    )
+
+
+CHECKS = [equitable_models, figure_3, figure_4, figure_5, largest_loss]
