@@ -125,7 +125,7 @@ def _in_words(model: BlockModel, result: Forecast) -> str:
             f"The search stopped short, and it may be as low as {result.lower:.4f}." * is_open,
             f"This is by {result.basis}.",
         ),
-        _groups_in_words(model, result.groups or ()),
+        _groups_in_words(model, result.groups or (), is_open),
         output.paragraph(
             _karp_sipser_in_words(result),
             "These are the figures for a large programme in which pairs are independent.",
@@ -134,7 +134,7 @@ def _in_words(model: BlockModel, result: Forecast) -> str:
     return "\n\n".join(filter(None, paragraphs))
 
 
-def _groups_in_words(model: BlockModel, groups: tuple[GroupShare, ...]) -> str:
+def _groups_in_words(model: BlockModel, groups: tuple[GroupShare, ...], is_open: bool) -> str:
     if len(groups) < 2:
         return ""
     is_shown = model.fractions > 0
@@ -142,11 +142,13 @@ def _groups_in_words(model: BlockModel, groups: tuple[GroupShare, ...]) -> str:
     columns = {
         "Group": [output.shown(group.name) for group in groups],
         "Size": [f"{share:.1%}" for share in model.fractions[is_shown]],
-        "Mean partners": [f"{degree:,.2f}" for degree in model.mean_degrees[is_shown]],
+        "Pairs each": [f"{degree:,.2f}" for degree in model.mean_degrees[is_shown]],
         "Matched": [" to ".join(ends) for ends in matched],
     }
     has_range = any(len(ends) > 1 for ends in matched)
     note = "\n\nWithin a range, the share depends on which best matching is chosen." * has_range
+    if is_open:
+        note = "\n\nThe ranges may be wider than they would be after a full search."
     return output.table(columns, words={"Group"}) + note
 
 

@@ -1,18 +1,7 @@
 """The paper's checks, in the order in which they are shown."""
 
 from probematch._papers.claim import Paper
-from probematch._papers.sbm import criticality, phase_one, sizes
-
-OFFLINE_CHECKS = [
-    phase_one.equations,
-    phase_one.theorem_one,
-    sizes.equitable_models,
-    criticality.low_degrees,
-    criticality.examples,
-    sizes.four_classes,
-    sizes.two_sides,
-    sizes.other_models,
-]
+from probematch._papers.sbm import criticality, online, phase_one, sizes
 
 PAPER = Paper(
     name="sbm-matching",
@@ -20,5 +9,15 @@ PAPER = Paper(
         "Brandenberger, Chin, Sheffield and Shyamal, Matching Algorithms in the Sparse Stochastic "
         "Block Model (2023)"
     ),
-    checks=OFFLINE_CHECKS,
+    checks=[
+        phase_one.equations,
+        phase_one.theorem_one,
+        sizes.equitable_models,
+        criticality.low_degrees,
+        criticality.examples,
+        sizes.four_classes,
+        sizes.two_sides,
+        sizes.other_models,
+        *online.CHECKS,
+    ],
 )
