@@ -11,11 +11,11 @@ import numpy as np
 from probematch._core.arguments import chances
 from probematch._core.arrays import Floats, Ints, Mask, frozen, pair_keys
 from probematch._core.errors import listing, warn
-from probematch._core.origin import Origin
+from probematch._core.origin import Origin, Source
 from probematch._core.pool import NO_BUDGET, Pool
 from probematch._formats.delimited import read_table
 from probematch._formats.files import FilePath, read_file
-from probematch._formats.headers import PAIRS, PARTICIPANTS, Layout, check_mapping, plain
+from probematch._formats.headers import PAIRS, PARTICIPANTS, Layout, are_roles, check_mapping, plain
 from probematch._formats.numbers import read_chances, read_counts, read_weights
 from probematch._formats.results import apply_results
 from probematch._formats.roster import Roster
@@ -51,10 +51,7 @@ def read_pool(
     sources = {role: source for role, (source, _) in files.items()}
 
     def table(role: str, layout: Layout) -> Table:
-        source, data = files[role]
-        read = read_table(source.name, data, layout, mapping)
-        _require_mapped_columns(read, layout, mapping)
-        return read
+        return read_mapped_table(*files[role], layout, mapping)
 
     pair_rows = table("pairs", PAIRS)
     if len(pair_rows) == 0:
@@ -62,7 +59,8 @@ def read_pool(
     people = None if participants is None else table("participants", PARTICIPANTS)
     roster = Roster.of(pair_rows, people, sides)
     pool = _pairs_pool(pair_rows, roster, default)
-    origin = Origin(sources, pair_rows.header_place, headers=_worksheet_headers(mapping))
+    two_sides = sides == "two" if sides else are_roles(pair_rows.title("a"), pair_rows.title("b"))
+    origin = Origin(sources, pair_rows.header_place, two_sides, headers=_worksheet_headers(mapping))
     if people is not None:
         pool = _with_participants(pool, people, roster)
         origin = replace(origin, details=_details(people, roster))
@@ -73,6 +71,23 @@ def read_pool(
         )
     elif "result" in pair_rows and any(pair_rows["result"]):
         warn(f"{pair_rows.name}: its own results were not used. Pass it as --results too for that")
+    return replace(pool, _origin=origin)
+
+
+def read_mapped_table(
+    source: Source, data: bytes, layout: Layout, mapping: Mapping[str, str]
+) -> Table:
+    table = read_table(source.name, data, layout, mapping)
+    _require_mapped_columns(table, layout, mapping)
+    return table
+
+
+def pool_of(pairs: Table, people: Table | None, roster: Roster, default: float | None) -> Pool:
+    pool = _pairs_pool(pairs, roster, default)
+    origin = Origin(pairs_header=pairs.header_place)
+    if people is not None:
+        pool = _with_participants(pool, people, roster)
+        origin = replace(origin, details=_details(people, roster))
     return replace(pool, _origin=origin)
 
 

@@ -1,0 +1,107 @@
+"""Section 2.6 and Theorem 1: the equations of phase 1, as printed, against the algorithm."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from probematch._blockmodel.fluid import fat_share
+from probematch._blockmodel.model import BlockModel
+from probematch._blockmodel.phase_one import phase_one
+from probematch._core.arrays import Floats
+from probematch._core.graph import Graph
+from probematch._matching.match import match
+from probematch._matching.traces import KarpSipserTrace
+from probematch._papers.claim import Finding, Run, equal
+from probematch._papers.sbm.sampled import FINITE_SIZE, per_vertex
+
+_N = 500_000
+_LAST_LEAVES = 1e-9
+
+
+def equations(run: Run) -> Iterator[Finding]:
+    model = BlockModel([0.5, 0.5], [[8, 2], [2, 5]])
+    tau, _, core, _ = per_vertex(model, _N, run, _run_karp_sipser)
+    end, fat = solve_as_printed(model)
+    claim = "Section 2.6: on rates [[8, 2], [2, 5]], by"
+    note = "F(0) and T(0) must be multiplied by the class's fraction."
+    yield equal(f"{claim} the d/dt display, phase 1 ends at", end, tau, note, within=FINITE_SIZE)
+    yield equal(f"{claim} that display, the core is", float(fat.sum()), core, within=FINITE_SIZE)
+    misprinted, _ = solve_as_printed(model, sign=-1)
+    note = "Its later terms have the wrong sign. Use the d/dt display."
+    claim += " the scaled display, phase 1 ends at"
+    yield equal(claim, misprinted, tau, note, within=FINITE_SIZE)
+
+
+def theorem_one(run: Run) -> Iterator[Finding]:
+    model = BlockModel([1], [[3]])
+    first = phase_one(model)
+    tau, fat = first.pairs, float(first.core.sum())
+    _, isolated, _, pairs = per_vertex(model, _N, run, _run_karp_sipser)
+    note = f"A step takes two vertices. Read 1 - 2 tau - F = {first.isolated:.6f}."
+    claim = "Theorem 1: at c = 3, the isolated share 1 - tau - F is"
+    yield equal(claim, 1 - tau - fat, isolated, note, within=FINITE_SIZE)
+    note = f"Read tau + F / 2 = {tau + fat / 2:.6f}, with tau = {tau:.6f} and F = {fat:.6f}."
+    claim = "Theorem 1: at c = 3, the pairs per vertex tau + F are"
+    yield equal(claim, tau + fat, pairs, note, within=FINITE_SIZE)
+    start = _start(model)
+    _, right, _ = _drift(0, start, 1, 1)
+    claim = "Lemma 5: at c = 3, its short form has F start to change at the rate"
+    fat_ends = 1 - start[2] / start[0]
+    yield equal(claim, right + 2 * fat_ends, right, "Its first term lacks a minus sign.")
+
+
+def solve_as_printed(model: BlockModel, sign: int = 1) -> tuple[float, Floats]:
+    """The time at which the leaves run out, and F then. The scaled display has `sign` -1."""
+    from scipy.integrate import solve_ivp
+
+    classes = len(model.fractions)
+
+    def leaves(_: float, state: Floats, *__: int) -> float:
+        return float(state[-classes:].sum()) - _LAST_LEAVES
+
+    leaves.terminal = True  # type: ignore[attr-defined]
+    solution = solve_ivp(
+        _drift, (0, 0.5), _start(model), args=(classes, sign), events=leaves, rtol=1e-8, atol=1e-12
+    )
+    return float(solution.t[-1]), solution.y[-2 * classes : -classes, -1].astype(np.float64)
+
+
+def _start(model: BlockModel) -> Floats:
+    """E, F and T laid end to end."""
+    s, degree = model.fractions, model.mean_degrees
+    edges = model.rates * np.outer(s, s)
+    return np.concatenate([edges.ravel(), s * fat_share(degree), s * degree * np.exp(-degree)])
+
+
+def _drift(_: float, state: Floats, classes: int, sign: int) -> Floats:
+    edges = state[: classes**2].reshape(classes, classes)
+    fat, thin = state[classes**2 :].reshape(2, classes)
+    h = edges.sum(axis=1)
+    fat_ends, towards = 1 - thin / h, edges / h[:, None]
+    lam = np.array([_poisson_parameter(mean) for mean in (h - thin) / fat])
+    omega = (thin / thin.sum())[:, None] * towards
+    delta = (fat_ends * lam / -np.expm1(-lam))[:, None] * towards
+    theta = fat_ends * lam / np.expm1(lam)
+    partner = omega.sum(axis=0)
+    lost, second = omega + partner[:, None] * delta, partner @ delta
+    d_fat = -partner * fat_ends - sign * second * theta
+    d_thin = -omega.sum(axis=1) - sign * (partner * thin / h + second * (thin / h - theta))
+    return np.concatenate([-(lost + lost.T).ravel(), d_fat, d_thin])
+
+
+def _poisson_parameter(mean: float) -> float:
+    """Lemma 4's lambda: that of the Poisson law which has this mean when cut off below 2."""
+    from scipy.optimize import brentq
+
+    def excess(lam: float) -> float:
+        return float(lam * np.expm1(lam) / (np.expm1(lam) - lam) - mean)
+
+    return float(brentq(excess, 1e-4, mean)) if excess(1e-4) < 0 else 1e-4
+
+
+def _run_karp_sipser(graph: Graph, seed: int) -> tuple[int, int, int, int]:
+    """Phase 1's pairs, the vertices that it isolates, its core, and both phases' pairs."""
+    found = match(graph, method="karp_sipser", seed=seed)
+    trace = found.trace
+    assert isinstance(trace, KarpSipserTrace)
+    return trace.phase_one_pairs, trace.isolated, len(trace.core), found.size
