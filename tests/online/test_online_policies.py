@@ -6,7 +6,7 @@ import pytest
 
 import probematch as pm
 from probematch._online import odes
-from probematch._online.forecast import forecast_online, matches_by_policy
+from probematch._online.forecast import forecast_online, matches_by_policy, matches_in_steps
 from probematch._online.market import Market
 from probematch._online.policies import POLICIES, brute_force
 from probematch._online.simulate import against_the_best, market_of, simulated
@@ -84,6 +84,13 @@ def test_the_limit_of_brute_force_continues_its_exact_values():
     assert limits["brute_force"] == pytest.approx(2 * large - small, abs=3e-5)
     by_lemma = odes.timed_switch_matches(model, *odes.shortsighted_switch(model))
     assert limits["shortsighted"] == pytest.approx(by_lemma, abs=1e-5)
+
+
+def test_few_steps_are_enough_for_many_classes():
+    shares, rng = np.full(230, 1 / 230), np.random.default_rng(0)
+    model = pm.OnlineModel(shares, shares, rng.exponential(4, (230, 230)))
+    stepped = matches_in_steps(model, POLICIES["degreedy"], None)
+    assert stepped == pytest.approx(odes.degreedy_matches(model), abs=2e-5)
 
 
 def test_one_class_has_the_closed_forms():

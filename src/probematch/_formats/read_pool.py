@@ -58,12 +58,10 @@ def read_pool(
         raise pair_rows.header_error("there are no pairs below the header. Add a row for each")
     people = None if participants is None else table("participants", PARTICIPANTS)
     roster = Roster.of(pair_rows, people, sides)
-    pool = _pairs_pool(pair_rows, roster, default)
+    pool = pool_of(pair_rows, people, roster, default)
     two_sides = sides == "two" if sides else are_roles(pair_rows.title("a"), pair_rows.title("b"))
     origin = Origin(sources, pair_rows.header_place, two_sides, headers=_worksheet_headers(mapping))
-    if people is not None:
-        pool = _with_participants(pool, people, roster)
-        origin = replace(origin, details=_details(people, roster))
+    origin = replace(origin, details=pool._origin.details)
     if results is not None:
         origin = replace(origin, worksheet=files["results"][1])
         pool = apply_results(
@@ -84,11 +82,10 @@ def read_mapped_table(
 
 def pool_of(pairs: Table, people: Table | None, roster: Roster, default: float | None) -> Pool:
     pool = _pairs_pool(pairs, roster, default)
-    origin = Origin(pairs_header=pairs.header_place)
-    if people is not None:
-        pool = _with_participants(pool, people, roster)
-        origin = replace(origin, details=_details(people, roster))
-    return replace(pool, _origin=origin)
+    if people is None:
+        return pool
+    origin = Origin(details=_details(people, roster))
+    return replace(_with_participants(pool, people, roster), _origin=origin)
 
 
 def _worksheet_headers(mapping: Mapping[str, str]) -> dict[str, str]:

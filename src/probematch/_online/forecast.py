@@ -1,19 +1,20 @@
 """What each online policy matches for large n, beside the best matching in hindsight."""
 
 from dataclasses import dataclass
+from functools import partial
 
 from probematch._blockmodel.forecast import forecast_offline
 from probematch._blockmodel.model import OnlineModel
 from probematch._core import progress
 from probematch._core.arguments import seed_value
-from probematch._native import OnlineRule
 from probematch._online import odes, policies
 from probematch._online.market import Market, online_model
+from probematch._online.policies import Policy
 from probematch._simulation.valuation import Check
 from probematch._simulation.workers import Threads
 
-_MOST_STEPS, _FEWEST_STEPS = 100_000, 500
-_WORK = 2 * 10**7  # steps times rates
+_MOST_STEPS, _FEWEST_STEPS = 50_000, 200
+_WORK = 10**7  # steps times rates
 _FEW_RATES = 36
 
 
@@ -65,18 +66,22 @@ def matches_by_policy(model: OnlineModel, threads: int | None) -> dict[str, floa
     taken as the most that any policy reaches, `fluid` with finer plans among them.
     """
     progress.report("Following the online policies")
-    steps = min(max(_WORK // model.rates.size, _FEWEST_STEPS), _MOST_STEPS)
-    market = Market.limit(model, steps)
-    rules = {"fluid": policies.fluid(market), "shortsighted": policies.shortsighted(market)}
+    stepped: dict[str, Policy] = {"fluid": policies.fluid, "shortsighted": policies.shortsighted}
     if model.rates.size <= _FEW_RATES:
-        rules["brute_force"] = policies.fluid(market, effort=3)
-    followed = Threads(threads).map(_follow, steps, rules.values())
-    matches = dict(zip(rules, followed, strict=True))
+        stepped["brute_force"] = partial(policies.fluid, effort=3)
+    followed = Threads(threads).map(matches_in_steps, model, stepped.values())
+    matches = dict(zip(stepped, followed, strict=True))
     matches["dumb_greedy"] = odes.dumb_greedy_matches(model)
     matches["degreedy"] = odes.degreedy_matches(model)
     matches["brute_force"] = max(matches.values())
     return {name: matches[name] for name in policies.POLICIES}
 
 
-def _follow(steps: int, rule: OnlineRule, check: Check) -> float:
-    return rule.matches_in_the_limit(check) / steps
+def matches_in_steps(model: OnlineModel, policy: Policy, check: Check) -> float:
+    """The error is about proportional to the length of a step, so two lengths cancel most of it."""
+    steps = min(max(_WORK // model.rates.size, _FEWEST_STEPS), _MOST_STEPS)
+    coarse, fine = (
+        policy(Market.limit(model, count)).matches_in_the_limit(check) / count
+        for count in (steps, 2 * steps)
+    )
+    return min(max(2 * fine - coarse, 0.0), 1.0)

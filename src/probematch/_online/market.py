@@ -5,10 +5,10 @@ from typing import Self
 
 import numpy as np
 
-from probematch._native import OnlineMarket
 from probematch._blockmodel.model import OnlineModel
 from probematch._core.arrays import Floats, Ints
 from probematch._core.errors import InputError
+from probematch._native import OnlineMarket
 
 _LIKELIEST_EDGE = 1 - 1e-12  # a sure edge would have an infinite hazard
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from probematch._native import OnlineRun
 from probematch._blockmodel.model import OnlineModel
 from probematch._core import limits
 from probematch._core.arguments import choice, seed_value, whole_number
 from probematch._core.errors import InputError
+from probematch._native import OnlineRun
 from probematch._online.classes import Classes
 from probematch._online.market import Market, online_model
 from probematch._online.policies import POLICIES

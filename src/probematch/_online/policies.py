@@ -12,6 +12,8 @@ from probematch._core.errors import InputError
 from probematch._native import OnlineRule
 from probematch._online.market import Market
 
+Policy = Callable[[Market], OnlineRule]
+
 _ROUNDING = 1e-12  # relative
 _MANY_RATES = 2_500
 
@@ -74,7 +76,7 @@ def _roughly(count: int) -> str:
     return f"{count:,}" if count < 10**15 else f"about 10^{round(math.log10(count))}"
 
 
-POLICIES: dict[str, Callable[[Market], OnlineRule]] = {
+POLICIES: dict[str, Policy] = {
     "fluid": fluid,
     "dumb_greedy": dumb_greedy,
     "degreedy": degreedy,

@@ -131,7 +131,8 @@ def figure_5(run: Run) -> Iterator[Finding]:
     yield _gains(
         "Figures 5 and 6: BRUTE-FORCE gains over SHORTSIGHTED at n = 300",
         _shortfall(optimum, others["shortsighted"]),
-        f"BRUTE-FORCE expects exactly {optimum:.6f}, once Algorithms 6 and 7 are corrected.",
+        f"{optimum:.6f} against {others['shortsighted'].mean:.5f}, once Algorithms 6 and 7 are "
+        "corrected.",
     )
 
 
