@@ -25,6 +25,9 @@ def _library():
     library.max_cardinality.argtypes = graph
     library.max_weight.argtypes = [*graph, ndpointer(np.int64, flags="C")]
     library.max_cardinality.restype = library.max_weight.restype = ctypes.c_int64
+    library.mean_optimum.argtypes = [*graph, *[ndpointer(np.float64, flags="C")] * 2]
+    library.mean_optimum.argtypes += [ctypes.c_void_p, ctypes.c_int]
+    library.mean_optimum.restype = ctypes.c_double
     return library
 
 
@@ -33,3 +36,16 @@ def optimum(n, u, v, weight=None):
     if weight is None:
         return _library().max_cardinality(n, len(u), u, v)
     return _library().max_weight(n, len(u), u, v, weight)
+
+
+def mean_optimum(pool, pairs, scenarios):
+    """The mean best weight of these pairs of a pool, with weights rounded to 30 bits."""
+    unit = pool.weight.max() / 2**30
+    weight = np.rint(pool.weight[pairs] / unit).astype(np.int64)
+    is_weighted = bool((pool.weight != 1).any())
+    graph = len(pool.ids), len(pairs), pool.a[pairs], pool.b[pairs]
+    chances = pool.probability[pairs], pool.presence
+    address = weight.ctypes.data if is_weighted else None
+    return _library().mean_optimum(*graph, *chances, address, scenarios) * (
+        unit if is_weighted else 1
+    )

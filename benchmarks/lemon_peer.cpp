@@ -4,6 +4,7 @@
 #include <lemon/smart_graph.h>
 
 #include <cstdint>
+#include <vector>
 
 namespace {
 
@@ -36,4 +37,46 @@ extern "C" std::int64_t max_weight(int n, int m, const int* u, const int* v,
   lemon::MaxWeightedMatching<Graph, Weights> solver(graph, weights);
   solver.run();
   return solver.matchingWeight();
+}
+
+// A tight loop over scenarios: SplitMix64 coins with no branch, and a graph whose memory is reused.
+// `w` is null for equal weights.
+extern "C" double mean_optimum(int n, int m, const int* u, const int* v, const double* probability,
+                               const double* presence, const std::int64_t* w, int scenarios) {
+  using Weights = Graph::EdgeMap<std::int64_t>;
+  auto draw = [state = std::uint64_t{1}]() mutable {
+    std::uint64_t x = state += 0x9E3779B97F4A7C15;
+    x = (x ^ (x >> 30)) * 0xBF58476D1CE4E5B9;
+    x = (x ^ (x >> 27)) * 0x94D049BB133111EB;
+    return static_cast<std::int64_t>((x ^ (x >> 31)) >> 11) * 0x1p-53;
+  };
+  Graph graph;
+  std::vector<char> present(n);
+  std::vector<int> working(m + 1);
+  double sum = 0;
+  for (int number = 0; number < scenarios; ++number) {
+    for (int i = 0; i < n; ++i) present[i] = draw() < presence[i];
+    int count = 0;
+    for (int e = 0; e < m; ++e) {
+      working[count] = e;
+      count += (draw() < probability[e]) & present[u[e]] & present[v[e]];
+    }
+    graph.clear();
+    for (int i = 0; i < n; ++i) graph.addNode();
+    for (int i = 0; i < count; ++i) {
+      graph.addEdge(graph.nodeFromId(u[working[i]]), graph.nodeFromId(v[working[i]]));
+    }
+    if (w == nullptr) {
+      lemon::MaxMatching<Graph> solver(graph);
+      solver.run();
+      sum += solver.matchingSize();
+      continue;
+    }
+    Weights weights(graph);
+    for (int i = 0; i < count; ++i) weights[graph.edgeFromId(i)] = w[working[i]];
+    lemon::MaxWeightedMatching<Graph, Weights> solver(graph, weights);
+    solver.run();
+    sum += static_cast<double>(solver.matchingWeight());
+  }
+  return sum / scenarios;
 }

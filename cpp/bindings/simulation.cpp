@@ -57,11 +57,7 @@ std::tuple<Output<double>, Output<int32_t>, Output<int64_t>> solve_scenarios(
   std::vector<int64_t> times_used(pairs);
   run_interruptibly(check, [&](Interrupt& interrupt) {
     simulation::ScenarioSolver solver(candidates, graph);
-    for (std::size_t i = 0; i < count; ++i) {
-      const auto outcome = solver.solve({seed, stream, first + i}, times_used, interrupt);
-      weights[i] = outcome.weight;
-      sizes[i] = outcome.size;
-    }
+    solver.solve(seed, stream, first, {weights, sizes, times_used}, interrupt);
   });
   return {to_numpy(std::move(weights)), to_numpy(std::move(sizes)),
           to_numpy(std::move(times_used))};

@@ -1,5 +1,9 @@
 #include "cardinality/forest.h"
 
+#include <algorithm>
+
+#include "core/invariants.h"
+
 namespace probematch::cardinality {
 
 void Forest::augment_fully(const Adjacency<Vertex>& graph, std::span<const Vertex> roots,
@@ -29,6 +33,7 @@ void Forest::augment_fully(const Adjacency<Vertex>& graph, std::span<const Verte
       nodes_[v].queued = false;
       if (nodes_[v].label == Label::kEven) scan(v);
     }
+    if constexpr (kCheckInvariants) check_invariants();
     if (!next_layer_.empty()) continue;
     for (const Vertex orphan : orphans_) regraft(orphan);
     orphans_.clear();
@@ -40,6 +45,32 @@ void Forest::extend_barrier(std::vector<Vertex>& barrier) const {
   if (tree_count_ < 2) return;
   for (Vertex v = 0; v < graph_->vertex_count(); ++v) {
     if (nodes_[v].label == Label::kOdd && nodes_[v].tree != kNone) barrier.push_back(v);
+  }
+}
+
+// What holds after each layer. O(n + m).
+void Forest::check_invariants() const {
+  for (Vertex v = 0; v < graph_->vertex_count(); ++v) {
+    const Node& node = nodes_[v];
+    const Vertex mate = mate_[v];
+    const auto arcs = graph_->arcs(v);
+    ensure(mate == kNone || (mate_[mate] == v && std::ranges::count(arcs, mate) > 0),
+           "mates share an edge");
+    if (node.label == Label::kOutside || node.tree == kNone) continue;
+    ensure(mate_[node.tree] == kNone && (v == node.tree || nodes_[mate].tree == node.tree),
+           "only the root of a tree is free, and the others are matched within it");
+    if (node.label == Label::kOdd) {
+      const Node& parent = nodes_[node.parent];
+      ensure(nodes_[mate].label == Label::kEven && parent.label == Label::kEven &&
+                 parent.tree == node.tree,
+             "an odd vertex lies between two even vertices of its tree");
+    } else if (!node.queued) {
+      for (const Vertex w : arcs) {
+        const Node& other = nodes_[w];
+        ensure(other.contested || (other.label != Label::kOutside && other.tree == node.tree),
+               "a scanned vertex's neighbours are in its tree, or will be offered to it again");
+      }
+    }
   }
 }
 

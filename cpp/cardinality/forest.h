@@ -43,6 +43,7 @@ class Forest {
   };
 
   void prefetch_ahead_of(std::size_t position_in_layer) const;
+  void check_invariants() const;
   void scan(Vertex even);
   void grow(Vertex even, Vertex outside);
   void regraft(Vertex orphan);

@@ -14,10 +14,20 @@ class RandomKey {
   explicit RandomKey(std::uint64_t seed) : key_(seed) {}
 
   std::uint64_t word(std::uint64_t index) const {
-    std::uint64_t x = key_ + (index + 1) * 0x9E3779B97F4A7C15;
+    std::uint64_t x = key_;
+    scramble(x, index);
+    return x;
+  }
+
+  // word() in two steps, so that `x` can be a vector with the start of many keys.
+  std::uint64_t start() const { return key_; }
+
+  template <class Words>
+  [[gnu::always_inline]] static void scramble(Words& x, std::uint64_t index) {
+    x += (index + 1) * 0x9E3779B97F4A7C15;
     x = (x ^ (x >> 30)) * 0xBF58476D1CE4E5B9;
     x = (x ^ (x >> 27)) * 0x94D049BB133111EB;
-    return x ^ (x >> 31);
+    x ^= x >> 31;
   }
 
   // An unrelated sequence for each index.

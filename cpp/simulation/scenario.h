@@ -22,6 +22,9 @@ class Scenario {
     return participants_.uniform(participant) < presence;
   }
 
+  RandomKey pair_key() const { return pairs_; }
+  RandomKey participant_key() const { return participants_; }
+
  private:
   explicit Scenario(RandomKey key) : pairs_(key.child(0)), participants_(key.child(1)) {}
 

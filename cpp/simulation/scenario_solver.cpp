@@ -1,71 +1,152 @@
 #include "simulation/scenario_solver.h"
 
+#include <algorithm>
+#include <bit>
+
 namespace probematch::simulation {
+namespace {
+
+// A larger graph is solved a few scenarios at a time, and sweeps of it would cost more than they
+// save.
+constexpr std::size_t kMostEdgesToSweep = 200'000;
+constexpr std::size_t kMostListed = std::size_t{1} << 24;  // edges, over the lanes of a batch
+
+}  // namespace
 
 ScenarioSolver::ScenarioSolver(const Candidates& candidates, const SolverGraph& graph)
     : candidates_(candidates),
       graph_(graph),
       present_(candidates.participant.size()),
-      working_(candidates.pair.size()),
+      passes_(candidates.pair.size()),
+      working_(graph.edges.size()),
       u_(graph.edges.size()),
       v_(graph.edges.size()),
-      gain_(graph.gain.size()) {}
-
-Outcome ScenarioSolver::solve(const Scenario& scenario, std::span<std::int64_t> times_used,
-                              Interrupt& interrupt) {
-  draw(scenario);
-  interrupt.count(1 + working_.size());
-  const std::span<const Vertex> mate = match_working_pairs(interrupt);
-  Outcome outcome;
-  for (const std::int32_t pair : std::span(working_).first(working_count_)) {
-    const bool used = is_used(pair, mate);
-    outcome.weight += used * candidates_.weight[pair];
-    outcome.size += used;
-    times_used[pair] += used;
+      gain_(graph.gain.size()),
+      new_number_(graph.edges.vertex_count, kNone) {
+  if (!graph.gain.empty()) {
+    folding_.emplace(graph.edges, graph.gain);
+  } else if (graph.edges.size() <= kMostEdgesToSweep) {
+    peeling_.emplace(graph.edges);
   }
-  return outcome;
 }
 
-// Coins cannot be predicted, so this loop has no branch on them.
-void ScenarioSolver::draw(const Scenario& scenario) {
+void ScenarioSolver::solve(std::uint64_t seed, std::uint64_t stream, std::uint64_t first,
+                           const Outcomes& outcomes, Interrupt& interrupt) {
+  const std::size_t batch = std::clamp<std::size_t>(kMostListed / (working_.size() + 1), 1, kLanes);
+  for (std::size_t done = 0; done < outcomes.weight.size(); done += batch) {
+    const std::size_t lanes = std::min(batch, outcomes.weight.size() - done);
+    draw(seed, stream, first + done, lanes);
+    interrupt.count(lanes + working_.size());
+    matched_.assign(working_.size(), 0);
+    if (peeling_) peeling_->peel(working_, matched_, interrupt);
+    list_working_edges(lanes);
+    for (std::size_t lane = 0; lane < lanes; ++lane) match_lane(lane, interrupt);
+    add_up({outcomes.weight.subspan(done), outcomes.size.subspan(done), outcomes.times_used});
+  }
+}
+
+void ScenarioSolver::draw(std::uint64_t seed, std::uint64_t stream, std::uint64_t first,
+                          std::size_t lanes) {
   const Candidates& c = candidates_;
-  for (std::size_t i = 0; i < present_.size(); ++i) {
-    present_[i] = scenario.is_present(c.participant[i], c.presence[i]);
+  pair_keys_.clear();
+  participant_keys_.clear();
+  for (std::size_t lane = 0; lane < lanes; ++lane) {
+    const Scenario scenario(seed, stream, first + lane);
+    pair_keys_.push_back(scenario.pair_key());
+    participant_keys_.push_back(scenario.participant_key());
   }
-  std::size_t count = 0;
-  for (std::size_t i = 0; i < working_.size(); ++i) {
-    working_[count] = static_cast<std::int32_t>(i);
-    count += scenario.passes(c.pair[i], c.probability[i]) & present_[c.a[i]] & present_[c.b[i]];
+  toss(participant_keys_, c.participant, c.presence, present_);
+  toss(pair_keys_, c.pair, c.probability, passes_);
+  for (std::size_t i = 0; i < passes_.size(); ++i) {
+    const Lanes works = passes_[i] & present_[c.a[i]] & present_[c.b[i]];
+    for (auto e = graph_.first_edge[i]; e < graph_.first_edge[i + 1]; ++e) working_[e] = works;
   }
-  working_count_ = count;
 }
 
-std::span<const Vertex> ScenarioSolver::match_working_pairs(Interrupt& interrupt) {
-  const bool weighted = !gain_.empty();
+void ScenarioSolver::list_working_edges(std::size_t lanes) {
+  // An odd number of cache lines keeps the ends of the lists from sharing a cache set.
+  const std::size_t stride = ((working_.size() / 16 + 1) | 1) * 16;
+  if (listed_.size() < lanes * stride) listed_.resize(lanes * stride);
+  for (std::size_t lane = 0; lane < lanes; ++lane) {
+    list_begin_[lane] = list_end_[lane] = &listed_[lane * stride];
+  }
+  for (std::size_t e = 0; e < working_.size(); ++e) {
+    for_each_lane(working_[e],
+                  [&](int lane) { *list_end_[lane]++ = static_cast<std::int32_t>(e); });
+  }
+}
+
+void ScenarioSolver::match_lane(std::size_t lane, Interrupt& interrupt) {
+  std::span<std::int32_t> edges(list_begin_[lane], list_end_[lane]);
+  const auto record = [&](std::int32_t e, bool is_matched) {
+    matched_[e] |= Lanes{is_matched} << lane;
+  };
+  interrupt.count(edges.size());
+  if (folding_) edges = folding_->fold(edges);
+  for (const std::int32_t e : match_exactly(edges, interrupt)) {
+    record(e, true);
+    if (folding_) folding_->take(e);
+  }
+  if (folding_) folding_->unfold(record);
+}
+
+// Moves the matched edges to the front, and returns them.
+std::span<std::int32_t> ScenarioSolver::match_exactly(std::span<std::int32_t> edges,
+                                                      Interrupt& interrupt) {
+  if (edges.empty()) return edges;
+  const EdgeList core = compact(edges);
+  if (folding_) {
+    std::ranges::transform(edges, gain_.begin(), [&](std::int32_t e) { return folding_->gain(e); });
+    by_weight_.solve(core, gain_, interrupt);
+  } else {
+    by_size_.solve(core, interrupt);
+  }
+  const std::span<const Vertex> mate = folding_ ? by_weight_.mate() : by_size_.mate();
   std::size_t count = 0;
-  for (const std::int32_t pair : std::span(working_).first(working_count_)) {
-    for (auto e = graph_.first_edge[pair]; e < graph_.first_edge[pair + 1]; ++e, ++count) {
-      u_[count] = graph_.edges.u[e];
-      v_[count] = graph_.edges.v[e];
-      if (weighted) gain_[count] = graph_.gain[e];
+  for (std::size_t i = 0; i < edges.size(); ++i) {
+    edges[count] = edges[i];
+    count += mate[u_[i]] == v_[i];
+  }
+  return edges.first(count);
+}
+
+// The solvers' time grows with the vertices too, so a few edges get vertex numbers of their own.
+EdgeList ScenarioSolver::compact(std::span<const std::int32_t> edges) {
+  const std::span<Vertex> u = std::span(u_).first(edges.size());
+  const std::span<Vertex> v = std::span(v_).first(edges.size());
+  for (std::size_t i = 0; i < edges.size(); ++i) {
+    u[i] = graph_.edges.u[edges[i]];
+    v[i] = graph_.edges.v[edges[i]];
+  }
+  if (edges.size() >= new_number_.size()) return {graph_.edges.vertex_count, u, v};
+  Vertex count = 0;
+  for (const std::span<Vertex> ends : {u, v}) {
+    for (Vertex& end : ends) {
+      const bool is_new = new_number_[end] == kNone;
+      end = new_number_[end] += is_new * (count - kNone);
+      count += is_new;
     }
   }
-  const EdgeList edges{graph_.edges.vertex_count, std::span(u_).first(count),
-                       std::span(v_).first(count)};
-  if (!weighted) {
-    by_size_.solve(edges, interrupt);
-    return by_size_.mate();
+  for (const std::int32_t e : edges) {
+    new_number_[graph_.edges.u[e]] = new_number_[graph_.edges.v[e]] = kNone;
   }
-  by_weight_.solve(edges, gain_, interrupt);
-  return by_weight_.mate();
+  return {count, u, v};
 }
 
-bool ScenarioSolver::is_used(std::int32_t pair, std::span<const Vertex> mate) const {
-  int matched = 0;
-  for (auto e = graph_.first_edge[pair]; e < graph_.first_edge[pair + 1]; ++e) {
-    matched += mate[graph_.edges.u[e]] == graph_.edges.v[e];
+void ScenarioSolver::add_up(const Outcomes& outcomes) const {
+  for (std::size_t i = 0; i < passes_.size(); ++i) {
+    Lanes once = 0, twice = 0;
+    for (auto e = graph_.first_edge[i]; e < graph_.first_edge[i + 1]; ++e) {
+      twice |= once & matched_[e];
+      once |= matched_[e];
+    }
+    const Lanes used = graph_.edges_if_used[i] == 1 ? once : twice;
+    outcomes.times_used[i] += std::popcount(used);
+    for_each_lane(used, [&, weight = candidates_.weight[i]](int lane) {
+      outcomes.weight[lane] += weight;
+      ++outcomes.size[lane];
+    });
   }
-  return matched == graph_.edges_if_used[pair];
 }
 
 }  // namespace probematch::simulation

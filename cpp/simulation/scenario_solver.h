@@ -1,13 +1,18 @@
 // The best matching in each of many scenarios.
 #pragma once
 
+#include <array>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "cardinality/solver.h"
 #include "core/graph.h"
 #include "core/interrupt.h"
+#include "simulation/coins.h"
+#include "simulation/lane_peeling.h"
+#include "simulation/leaf_folding.h"
 #include "simulation/scenario.h"
 #include "weighted/solver.h"
 
@@ -33,30 +38,44 @@ struct SolverGraph {
   std::span<const std::uint8_t> edges_if_used;
 };
 
-struct Outcome {
-  double weight = 0;
-  std::int32_t size = 0;
+// To be added to: the best matching's weight and size by scenario, and its use of each pair.
+struct Outcomes {
+  std::span<double> weight;
+  std::span<std::int32_t> size;
+  std::span<std::int64_t> times_used;
 };
 
+// Draws a batch of scenarios together, takes off their leaves, and gives what is left of each to an
+// exact solver. Nothing is allocated once the buffers have grown.
 class ScenarioSolver {
  public:
   ScenarioSolver(const Candidates& candidates, const SolverGraph& graph);
 
-  // Also adds one to `times_used` for each candidate pair in the matching.
-  Outcome solve(const Scenario& scenario, std::span<std::int64_t> times_used, Interrupt& interrupt);
+  // Solves as many scenarios as `outcomes` has room for, from the number `first` on.
+  void solve(std::uint64_t seed, std::uint64_t stream, std::uint64_t first,
+             const Outcomes& outcomes, Interrupt& interrupt);
 
  private:
-  void draw(const Scenario& scenario);
-  std::span<const Vertex> match_working_pairs(Interrupt& interrupt);
-  bool is_used(std::int32_t pair, std::span<const Vertex> mate) const;
+  void draw(std::uint64_t seed, std::uint64_t stream, std::uint64_t first, std::size_t lanes);
+  void list_working_edges(std::size_t lanes);
+  void match_lane(std::size_t lane, Interrupt& interrupt);
+  std::span<std::int32_t> match_exactly(std::span<std::int32_t> edges, Interrupt& interrupt);
+  EdgeList compact(std::span<const std::int32_t> edges);
+  void add_up(const Outcomes& outcomes) const;
 
   Candidates candidates_;
   SolverGraph graph_;
-  std::vector<std::uint8_t> present_;
-  std::vector<std::int32_t> working_;  // the pairs that pass with both ends present
-  std::size_t working_count_ = 0;
-  std::vector<Vertex> u_, v_;
-  std::vector<std::int64_t> gain_;
+  std::vector<RandomKey> pair_keys_, participant_keys_;
+  std::vector<Lanes> present_, passes_;
+  std::vector<Lanes> working_;   // by edge: its pair passes with both ends present
+  std::vector<Lanes> matched_;   // by edge
+  Buffer<std::int32_t> listed_;  // each lane's working edges
+  std::array<std::int32_t*, kLanes> list_begin_{}, list_end_{};
+  Buffer<Vertex> u_, v_;
+  Buffer<std::int64_t> gain_;
+  std::vector<Vertex> new_number_;
+  std::optional<LanePeeling> peeling_;
+  std::optional<LeafFolding> folding_;  // exactly if there are gains
   cardinality::Solver by_size_;
   weighted::Solver<std::int64_t> by_weight_;
 };

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "weighted/invariants.h"
+
 namespace probematch::weighted {
 
 template <class Weight>
@@ -22,9 +24,9 @@ void Solver<Weight>::solve(const EdgeList& edges, std::span<const Weight> weight
   for (Vertex root = 0; root < n; ++root) {
     if (!needs_search(root)) continue;
     plant(root);
-    for (int i = 0; i < events_between_roots_ && !forest_.empty(); ++i) handle(schedule_.next());
+    for (int i = 0; i < events_between_roots_ && !forest_.empty(); ++i) step();
   }
-  while (!forest_.empty()) handle(schedule_.next());
+  while (!forest_.empty()) step();
   unfold_blossoms(certificate);
 }
 
@@ -72,6 +74,12 @@ void Solver<Weight>::plant(Vertex root) {
   if (is_odd(dual) != is_odd(duals_.now())) duals_.set(root, dual + Weight(1));
   forest_.add_even(root, forest_.new_tree(duals_.now() + duals_.of(root)));
   schedule_.scan_even(root);
+}
+
+template <class Weight>
+void Solver<Weight>::step() {
+  handle(schedule_.next());
+  if constexpr (kCheckInvariants) Invariants<Weight>{graph_, duals_, blossoms_, forest_}.check();
 }
 
 template <class Weight>

@@ -56,6 +56,7 @@ class Solver {
   void lower_and_match(Vertex v);
   bool needs_search(Vertex v) const;
   void plant(Vertex root);
+  void step();
   void handle(const Event<Weight>& event);
   void handle_edge(const Event<Weight>& event);
   void grow(Link link);

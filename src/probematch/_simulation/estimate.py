@@ -7,6 +7,7 @@ from itertools import accumulate
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from probematch._core.arrays import Floats
 
@@ -52,7 +53,9 @@ class Moments:
     @classmethod
     def of(cls, values: Floats) -> Self:
         mean = float(values[0] + ((values - values[0]) / len(values)).sum())
-        return cls(len(values), mean, math.hypot(*(values - mean).tolist()))
+        deviations = values - mean
+        scale = float(np.abs(deviations).max()) or 1.0
+        return cls(len(values), mean, scale * math.sqrt(np.square(deviations / scale).sum()))
 
     def __add__(self, other: Self) -> Self:
         count = self.count + other.count
@@ -71,6 +74,13 @@ class MatchCounts:
     """In how many scenarios each number of matches came about."""
 
     frequency: Counter[int]
+
+    @classmethod
+    def of(cls, sizes: NDArray[np.integer]) -> Self:
+        least = int(sizes.min())
+        times = np.bincount(sizes - least)
+        seen = np.flatnonzero(times)
+        return cls(Counter(dict(zip((seen + least).tolist(), times[seen].tolist(), strict=True))))
 
     def __add__(self, other: Self) -> Self:
         return type(self)(self.frequency + other.frequency)

@@ -14,8 +14,9 @@ from probematch._simulation.workers import Workers
 
 # A chunk is about this many pairs drawn, within these bounds on its scenarios. Chunks depend on
 # the problem alone and merge in order, so every bit of a result is the same on any workers.
-_PAIRS_PER_CHUNK = 500_000
+_PAIRS_PER_CHUNK = 1_000_000
 _SCENARIOS_PER_CHUNK = (2, 20_000)
+_BATCH = 64  # the kernel draws so many scenarios at once
 
 Contrast = tuple[int, int]  # the places of two valuations
 
@@ -38,6 +39,8 @@ def chunks(valuations: Sequence[Valuation], scenarios: Scenarios) -> Iterator[Sc
     fewest, most = _SCENARIOS_PER_CHUNK
     pairs = max(len(valuation.pairs) for valuation in valuations)
     step = min(max(_PAIRS_PER_CHUNK // (pairs + 1), fewest), most)
+    if step >= _BATCH // 8:
+        step = -(-step // _BATCH) * _BATCH
     numbers = scenarios.numbers
     return (replace(scenarios, numbers=numbers[i : i + step]) for i in range(0, len(numbers), step))
 
@@ -80,7 +83,7 @@ def _tally(
     outcomes = [(outcome.value, outcome.size) for outcome in solved]
     reference = outcomes[0][0]
     tallies = [
-        Tally(Moments.of(value), Moments.of(reference - value), MatchCounts(Counter(size.tolist())))
+        Tally(Moments.of(value), Moments.of(reference - value), MatchCounts.of(size))
         for value, size in outcomes
     ]
     return tallies, [Moments.of(outcomes[i][0] - outcomes[j][0]) for i, j in contrasts]

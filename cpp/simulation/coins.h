@@ -1,0 +1,27 @@
+// The coins of up to 64 consecutive scenarios at once, one in each bit of a word.
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "core/random.h"
+
+namespace probematch::simulation {
+
+// Bit i belongs to the i-th scenario of a batch.
+using Lanes = std::uint64_t;
+inline constexpr int kLanes = 64;
+
+enum class Instructions { kPortable, kBestAvailable };
+
+// Sets bit i of heads[k] exactly if keys[i].uniform(index[k]) < chance[k].
+void toss(std::span<const RandomKey> keys, std::span<const std::int32_t> index,
+          std::span<const double> chance, std::span<Lanes> heads,
+          Instructions instructions = Instructions::kBestAvailable);
+
+template <class Visit>
+void for_each_lane(Lanes lanes, Visit visit) {
+  for (; lanes != 0; lanes &= lanes - 1) visit(__builtin_ctzll(lanes));
+}
+
+}  // namespace probematch::simulation

@@ -1,0 +1,84 @@
+#include <doctest/doctest.h>
+
+#include <numeric>
+#include <set>
+
+#include "simulation/coins.h"
+#include "simulation/scenario_solver.h"
+#include "small_graphs.h"
+
+using namespace probematch;
+using namespace probematch::simulation;
+using testing::RandomGraph;
+
+TEST_CASE("vector and portable coins are those of single scenarios") {
+  const RandomKey key(1);
+  std::vector<RandomKey> keys;
+  for (int lane = 0; lane < kLanes; ++lane) {
+    keys.push_back(key.child(lane));
+    const std::vector<std::int32_t> index{0, 1, 2, 3, 7, 7, 2'000'000'000};
+    const double tie = keys.back().uniform(7);
+    const std::vector<double> chance{0, 1, 1e-300, 1 - 0x1p-53, tie, tie + 0x1p-53, 0.3};
+    for (const auto instructions : {Instructions::kPortable, Instructions::kBestAvailable}) {
+      std::vector<Lanes> heads(index.size()), expected(index.size());
+      toss(keys, index, chance, heads, instructions);
+      for (std::size_t k = 0; k < index.size(); ++k) {
+        for (int i = 0; i <= lane; ++i) expected[k] |= Lanes{keys[i].uniform(index[k]) < chance[k]} << i;
+      }
+      REQUIRE(heads == expected);
+    }
+  }
+}
+
+namespace {
+
+RandomGraph without_loops_and_copies(RandomGraph graph) {
+  std::set<std::pair<Vertex, Vertex>> seen;
+  std::size_t kept = 0;
+  for (std::size_t e = 0; e < graph.u.size(); ++e) {
+    if (graph.u[e] == graph.v[e] || !seen.insert(std::minmax(graph.u[e], graph.v[e])).second) continue;
+    graph.u[kept] = graph.u[e];
+    graph.v[kept++] = graph.v[e];
+  }
+  graph.u.resize(kept);
+  graph.v.resize(kept);
+  graph.weight.resize(kept);
+  return graph;
+}
+
+std::int64_t optimum_in(RandomGraph graph, const Scenario& scenario, double passes, double presence) {
+  for (std::int32_t e = 0; e < std::ssize(graph.u); ++e) {
+    graph.weight[e] *= scenario.passes(e, passes) && scenario.is_present(graph.u[e], presence) &&
+                       scenario.is_present(graph.v[e], presence);
+  }
+  return graph.optimum();
+}
+
+}  // namespace
+
+TEST_CASE("every scenario of a batch gets its optimum") {
+  constexpr std::size_t kScenarios = 70;
+  RandomSequence random(RandomKey(2));
+  Interrupt interrupt;
+  for (int i = 0; i < 80; ++i) {
+    const bool weighted = i % 2 == 1;
+    const RandomGraph graph = without_loops_and_copies(RandomGraph(random, 9, 1, weighted ? 6 : 1));
+    const std::size_t m = graph.u.size();
+    std::vector<std::int32_t> people(graph.n), pairs(m), size(kScenarios);
+    std::vector<std::int64_t> first_edge(m + 1), times_used(m);
+    std::iota(people.begin(), people.end(), 0);
+    std::iota(pairs.begin(), pairs.end(), 0);
+    std::iota(first_edge.begin(), first_edge.end(), 0);
+    const std::vector<double> presence(graph.n, 0.9), passes(m, 0.6);
+    const std::vector<double> weight(graph.weight.begin(), graph.weight.end());
+    const std::vector<std::uint8_t> ones(m, 1);
+    std::vector<double> value(kScenarios);
+    ScenarioSolver solver({people, presence, pairs, graph.u, graph.v, passes, weight},
+                          {graph.edges(), std::span(graph.weight).first(weighted ? m : 0), first_edge, ones});
+    solver.solve(7, 1, 5, {value, size, times_used}, interrupt);
+    for (std::size_t k = 0; k < kScenarios; ++k) {
+      REQUIRE(value[k] == optimum_in(graph, {7, 1, 5 + k}, 0.6, 0.9));
+    }
+    REQUIRE(std::reduce(size.begin(), size.end()) == std::reduce(times_used.begin(), times_used.end()));
+  }
+}
