@@ -19,6 +19,15 @@ std::pair<Output<Vertex>, Output<Vertex>> max_cardinality(Vertex n, Input<Vertex
   return {copy_to_numpy(solver.mate()), to_numpy(solver.barrier())};
 }
 
+Output<std::uint8_t> reach_of_free_vertices(Vertex n, Input<Vertex> u, Input<Vertex> v) {
+  const EdgeList edges = edge_list(n, u, v);
+  std::vector<std::uint8_t> labels;
+  run_interruptibly(nb::none(), [&](Interrupt& interrupt) {
+    labels = cardinality::Solver().decompose(edges, interrupt);
+  });
+  return to_numpy(std::move(labels));
+}
+
 using WeightedResult = std::tuple<Output<Vertex>, Output<Limb>, Output<std::int64_t>>;
 
 template <class Weight>
@@ -77,6 +86,9 @@ Output<std::int64_t> matched_edges(Input<Vertex> mate, Input<Vertex> u, Input<Ve
 void bind_matching(nb::module_& module) {
   module.def("max_cardinality", &max_cardinality, "n"_a, "u"_a, "v"_a,
              "Return each vertex's mate, and a Tutte-Berge barrier.");
+  module.def("reach_of_free_vertices", &reach_of_free_vertices, "n"_a, "u"_a, "v"_a,
+             "Return 1 where an even alternating path from a vertex that a largest matching leaves "
+             "free arrives, 2 where only odd ones do, and 0 elsewhere.");
   module.def("matched_edges", &matched_edges, "mate"_a, "u"_a, "v"_a,
              "Return the positions of the edges that join mates.");
   module.def("max_weight", &max_weight, "n"_a, "u"_a, "v"_a, "weight"_a,

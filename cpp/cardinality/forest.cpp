@@ -11,25 +11,44 @@ void Forest::augment_fully(const Adjacency<Vertex>& graph, std::span<const Verte
                            Interrupt& interrupt) {
   tree_count_ = roots.size();
   if (tree_count_ < 2) return;
+  plant(graph, roots, mate);
+  for (const Vertex hub : hubs) nodes_[hub].label = Label::kOdd;
+  run_phases(2, interrupt);
+}
+
+void Forest::explore(const Adjacency<Vertex>& graph, std::span<Vertex> mate, Interrupt& interrupt) {
+  std::vector<Vertex> roots;
+  for (Vertex v = 0; v < graph.vertex_count(); ++v) {
+    if (mate[v] == kNone) roots.push_back(v);
+  }
+  plant(graph, roots, mate);
+  run_phases(1, interrupt);
+}
+
+void Forest::plant(const Adjacency<Vertex>& graph, std::span<const Vertex> roots,
+                   std::span<Vertex> mate) {
+  tree_count_ = roots.size();
   graph_ = &graph;
   mate_ = mate;
   nodes_.assign(mate.size(), Node{});
   next_layer_.clear();
   orphans_.clear();
-  for (const Vertex hub : hubs) nodes_[hub].label = Label::kOdd;
   for (const Vertex root : roots) {
     nodes_[root] = {.tree = root, .set = root, .label = Label::kEven};
     enqueue(root);
   }
-  // A phase grows all trees breadth first until they are stuck. The survivors then take over
-  // what the dissolved trees had kept from them.
-  while (tree_count_ >= 2 && !next_layer_.empty()) {
+}
+
+// A phase grows all trees breadth first until they are stuck. The survivors then take over what the
+// dissolved trees had kept from them.
+void Forest::run_phases(std::size_t fewest_trees, Interrupt& interrupt) {
+  while (tree_count_ >= fewest_trees && !next_layer_.empty()) {
     layer_.swap(next_layer_);
     next_layer_.clear();
     for (std::size_t i = 0; i < layer_.size(); ++i) {
       prefetch_ahead_of(i);
       const Vertex v = layer_[i];
-      interrupt.count(graph.degree(v));
+      interrupt.count(graph_->degree(v));
       nodes_[v].queued = false;
       if (nodes_[v].label == Label::kEven) scan(v);
     }

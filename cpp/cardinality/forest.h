@@ -17,6 +17,8 @@ namespace probematch::cardinality {
 
 class Forest {
  public:
+  enum class Label : std::uint8_t { kOutside, kEven, kOdd };
+
   // Augments `mate` until no path joins two `roots` while avoiding `hubs`. An augmentation
   // dissolves only its own two trees; the others keep what they have grown. O(m log n) for each
   // augmentation at worst.
@@ -26,9 +28,12 @@ class Forest {
   // Adds the odd vertices of the final forest, which with the hubs are a Tutte-Berge barrier.
   void extend_barrier(std::vector<Vertex>& barrier) const;
 
- private:
-  enum class Label : std::uint8_t { kOutside, kEven, kOdd };
+  // Grows the forest of a largest matching to its end, from every free vertex. The labels are then
+  // the Gallai-Edmonds decomposition.
+  void explore(const Adjacency<Vertex>& graph, std::span<Vertex> mate, Interrupt& interrupt);
+  Label label(Vertex v) const { return nodes_[v].label; }
 
+ private:
   struct alignas(32) Node {
     Vertex tree = kNone;  // its root; kNone for a hub, which is odd for good
     Vertex next_in_tree = kNone;
@@ -43,6 +48,8 @@ class Forest {
   };
 
   void prefetch_ahead_of(std::size_t position_in_layer) const;
+  void plant(const Adjacency<Vertex>& graph, std::span<const Vertex> roots, std::span<Vertex> mate);
+  void run_phases(std::size_t fewest_trees, Interrupt& interrupt);
   void check_invariants() const;
   void scan(Vertex even);
   void grow(Vertex even, Vertex outside);

@@ -16,14 +16,21 @@ namespace probematch::cardinality {
 class Solver {
  public:
   void solve(const EdgeList& edges, Interrupt& interrupt) {
-    graph_.assign(
-        edges, [](std::size_t) { return true; }, [](Vertex head, std::size_t) { return head; });
-    mate_.resize(edges.vertex_count);
-    is_renumbered_ = renumbering_.apply(graph_, interrupt);
-    interrupt.count(mate_.size());
-    start_.run(graph_, mate_, interrupt);
-    forest_.augment_fully(graph_, start_.free_core(), start_.hubs(), mate_, interrupt);
+    match(edges, interrupt);
     if (is_renumbered_) renumbering_.restore(mate_);
+  }
+
+  // For each vertex, Forest::Label of the alternating paths from free vertices that reach it. It
+  // leaves mate() and barrier() meaningless.
+  std::vector<std::uint8_t> decompose(const EdgeList& edges, Interrupt& interrupt) {
+    match(edges, interrupt);
+    forest_.explore(graph_, mate_, interrupt);
+    std::vector<std::uint8_t> labels(mate_.size());
+    for (Vertex v = 0; v < edges.vertex_count; ++v) {
+      labels[is_renumbered_ ? renumbering_.original(v) : v] =
+          static_cast<std::uint8_t>(forest_.label(v));
+    }
+    return labels;
   }
 
   std::span<const Vertex> mate() const { return mate_; }
@@ -40,6 +47,16 @@ class Solver {
   }
 
  private:
+  void match(const EdgeList& edges, Interrupt& interrupt) {
+    graph_.assign(
+        edges, [](std::size_t) { return true; }, [](Vertex head, std::size_t) { return head; });
+    mate_.resize(edges.vertex_count);
+    is_renumbered_ = renumbering_.apply(graph_, interrupt);
+    interrupt.count(mate_.size());
+    start_.run(graph_, mate_, interrupt);
+    forest_.augment_fully(graph_, start_.free_core(), start_.hubs(), mate_, interrupt);
+  }
+
   Adjacency<Vertex> graph_;
   Renumbering renumbering_;
   bool is_renumbered_ = false;

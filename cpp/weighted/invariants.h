@@ -35,8 +35,9 @@ struct Invariants {
     ensure(duals.label(node) == Label::kOutside || is_odd(duals.of(v)) == is_odd(duals.now()),
            "duals in the forest have the parity of the clock");
     for (const Arc<Weight>& arc : graph.arcs(v)) {
-      ensure(duals.node_of(arc.head) == node || arc.doubled_weight <= duals.of(v) + duals.of(arc.head),
-             "the duals cover every edge between two nodes");
+      ensure(
+          duals.node_of(arc.head) == node || arc.doubled_weight <= duals.of(v) + duals.of(arc.head),
+          "the duals cover every edge between two nodes");
     }
   }
 
@@ -45,15 +46,17 @@ struct Invariants {
            "no blossom has a negative dual");
     const Link mate = forest.mate(node);
     ensure(duals.node_of(mate.from) == node, "a node holds its base");
-    if (forest.is_free(node)) return ensure(duals.label(node) != Label::kOdd, "odd nodes are matched");
+    if (forest.is_free(node))
+      return ensure(duals.label(node) != Label::kOdd, "odd nodes are matched");
     const Vertex partner = duals.node_of(mate.to);
     ensure(forest.mate(partner).to == mate.from && is_tight(mate), "mates share a tight edge");
     if (duals.label(node) == Label::kEven) {
       ensure(duals.label(partner) == Label::kOdd, "an even node hangs from an odd one");
     } else if (duals.label(node) == Label::kOdd) {
       const Link parent = forest.parent(node);
-      ensure(is_even_in_tree_of(partner, node) && is_even_in_tree_of(duals.node_of(parent.to), node),
-             "an odd node lies between two even nodes of its tree");
+      ensure(
+          is_even_in_tree_of(partner, node) && is_even_in_tree_of(duals.node_of(parent.to), node),
+          "an odd node lies between two even nodes of its tree");
       ensure(duals.node_of(parent.from) == node && is_tight(parent), "tree edges are tight");
     }
   }

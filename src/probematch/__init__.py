@@ -23,6 +23,8 @@ from probematch._core.pool import Pool
 from probematch._formats.model import read_model
 from probematch._formats.read_pool import read_pool
 from probematch._formats.worksheet import write_worksheet
+from probematch._matching.decomposition import GallaiEdmonds
+from probematch._matching.dual_solution import DualSolution
 from probematch._matching.match import match
 from probematch._matching.matching import Matching
 from probematch._matching.traces import KarpSipserTrace, ReduceConstructTrace
@@ -47,8 +49,10 @@ __all__ = [
     "Claim",
     "Comparison",
     "ComparisonRow",
+    "DualSolution",
     "Estimate",
     "FractionalMatching",
+    "GallaiEdmonds",
     "Graph",
     "InputError",
     "KarpSipserTrace",

@@ -25,6 +25,11 @@ def reduce_construct(n: int, u: Annotated[NDArray[numpy.int32], dict(shape=(None
 def max_cardinality(n: int, u: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], v: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)]) -> tuple[NDArray[numpy.int32], NDArray[numpy.int32]]:
     """Return each vertex's mate, and a Tutte-Berge barrier."""
 
+def reach_of_free_vertices(n: int, u: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], v: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)]) -> NDArray[numpy.uint8]:
+    """
+    Return 1 where an even alternating path from a vertex that a largest matching leaves free arrives, 2 where only odd ones do, and 0 elsewhere.
+    """
+
 def matched_edges(mate: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], u: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], v: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)]) -> NDArray[numpy.int64]:
     """Return the positions of the edges that join mates."""
 

@@ -23,7 +23,8 @@ TEST_CASE("vector and portable coins are those of single scenarios") {
       std::vector<Lanes> heads(index.size()), expected(index.size());
       toss(keys, index, chance, heads, instructions);
       for (std::size_t k = 0; k < index.size(); ++k) {
-        for (int i = 0; i <= lane; ++i) expected[k] |= Lanes{keys[i].uniform(index[k]) < chance[k]} << i;
+        for (int i = 0; i <= lane; ++i)
+          expected[k] |= Lanes{keys[i].uniform(index[k]) < chance[k]} << i;
       }
       REQUIRE(heads == expected);
     }
@@ -36,7 +37,8 @@ RandomGraph without_loops_and_copies(RandomGraph graph) {
   std::set<std::pair<Vertex, Vertex>> seen;
   std::size_t kept = 0;
   for (std::size_t e = 0; e < graph.u.size(); ++e) {
-    if (graph.u[e] == graph.v[e] || !seen.insert(std::minmax(graph.u[e], graph.v[e])).second) continue;
+    if (graph.u[e] == graph.v[e] || !seen.insert(std::minmax(graph.u[e], graph.v[e])).second)
+      continue;
     graph.u[kept] = graph.u[e];
     graph.v[kept++] = graph.v[e];
   }
@@ -46,7 +48,8 @@ RandomGraph without_loops_and_copies(RandomGraph graph) {
   return graph;
 }
 
-std::int64_t optimum_in(RandomGraph graph, const Scenario& scenario, double passes, double presence) {
+std::int64_t optimum_in(RandomGraph graph, const Scenario& scenario, double passes,
+                        double presence) {
   for (std::int32_t e = 0; e < std::ssize(graph.u); ++e) {
     graph.weight[e] *= scenario.passes(e, passes) && scenario.is_present(graph.u[e], presence) &&
                        scenario.is_present(graph.v[e], presence);
@@ -73,12 +76,14 @@ TEST_CASE("every scenario of a batch gets its optimum") {
     const std::vector<double> weight(graph.weight.begin(), graph.weight.end());
     const std::vector<std::uint8_t> ones(m, 1);
     std::vector<double> value(kScenarios);
-    ScenarioSolver solver({people, presence, pairs, graph.u, graph.v, passes, weight},
-                          {graph.edges(), std::span(graph.weight).first(weighted ? m : 0), first_edge, ones});
+    ScenarioSolver solver(
+        {people, presence, pairs, graph.u, graph.v, passes, weight},
+        {graph.edges(), std::span(graph.weight).first(weighted ? m : 0), first_edge, ones});
     solver.solve(7, 1, 5, {value, size, times_used}, interrupt);
     for (std::size_t k = 0; k < kScenarios; ++k) {
       REQUIRE(value[k] == optimum_in(graph, {7, 1, 5 + k}, 0.6, 0.9));
     }
-    REQUIRE(std::reduce(size.begin(), size.end()) == std::reduce(times_used.begin(), times_used.end()));
+    REQUIRE(std::reduce(size.begin(), size.end()) ==
+            std::reduce(times_used.begin(), times_used.end()));
   }
 }

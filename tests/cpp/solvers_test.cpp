@@ -59,7 +59,8 @@ TEST_CASE("a shuffled grid is renumbered and perfectly matched") {
   CHECK(pairs == kCount / 2);
 }
 
-TEST_CASE_TEMPLATE("the weighted solver agrees with brute force", Weight, std::int64_t, Int128, BigInt) {
+TEST_CASE_TEMPLATE("the weighted solver agrees with brute force", Weight, std::int64_t, Int128,
+                   BigInt) {
   RandomSequence random(RandomKey(3));
   Interrupt interrupt;
   for (const int events_between_roots : {0, 2, 100}) {

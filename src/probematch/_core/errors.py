@@ -1,7 +1,7 @@
 """The errors and the warning that probematch raises."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 
 class ProbematchError(Exception):
@@ -13,7 +13,16 @@ class InputError(ProbematchError, ValueError):
 
 
 class NoPerfectMatching(ProbematchError):
-    """No matching covers every vertex."""
+    """No matching covers every vertex.
+
+    Attributes:
+        competing: Groups of odd size. Each needs a partner from outside itself.
+        scarce: The only partners that they have outside, who are fewer than the groups. Both are
+            empty where someone may have several partners.
+    """
+
+    competing: Sequence[Sequence[Hashable]] = ()
+    scarce: Sequence[Hashable] = ()
 
 
 class VerificationError(ProbematchError):

@@ -1,20 +1,21 @@
 """A graph in which everything is known."""
 
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any, Self
+from dataclasses import dataclass, replace
+from typing import Any, Literal, Self
 
 from numpy.typing import ArrayLike
 
 from probematch._core.arguments import endpoints
 from probematch._core.arrays import Ints, Vertices
 from probematch._core.errors import InputError
+from probematch._core.foreign import matrix_edges, networkx_edges
 from probematch._core.weights import Weights, as_weights
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Graph:
-    """An immutable undirected graph. Build one with `from_edges` or `from_arrays`.
+    """An immutable undirected graph. Build one with one of the `from_` methods.
 
     Edges are kept as given. A matching never uses a loop, and of parallel edges it uses the one
     that is best for its objective.
@@ -77,6 +78,26 @@ class Graph:
         n, tails, heads = endpoints(u, v, n)
         exact = None if weight is None else as_weights(weight, len(tails))
         return cls(ids=range(n), u=tails, v=heads, weight=exact)
+
+    @classmethod
+    def from_networkx(cls, graph: Any, *, weight: Hashable | None = "weight") -> Self:
+        """Build a graph from any NetworkX graph, with its nodes as ids. Direction is ignored.
+
+        `weight` names the edge attribute, and an edge without it weighs 1. None ignores weights.
+        """
+        ids, u, v, weights = networkx_edges(graph, weight)
+        return replace(cls.from_arrays(u, v, weights, len(ids)), ids=ids)
+
+    @classmethod
+    def from_scipy(cls, matrix: Any, *, sides: Literal["one", "two"] | None = None) -> Self:
+        """Build a graph from the stored entries of a sparse matrix, even those that are 0.
+
+        With `sides="one"` it is an adjacency matrix. With "two", its r rows are the vertices 0 to
+        r - 1 and its columns follow them. The default is "one" for a symmetric matrix and "two"
+        for one that is not square; any other must say which. Of a dense array the nonzero
+        entries count.
+        """
+        return cls.from_arrays(*matrix_edges(matrix, sides))
 
     def __repr__(self) -> str:
         return f"<Graph: {len(self.ids):,} vertices, {len(self.u):,} edges>"

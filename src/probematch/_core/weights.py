@@ -37,7 +37,10 @@ def as_weights(values: Iterable[Any], length: int) -> Weights:
         array = owned(array, np.float64)
         if np.isfinite(array).all():
             return array
-    return frozen(_narrowest([_exact(value, edge) for edge, value in enumerate(array.tolist())]))
+    listed = array.tolist()
+    if set(map(type, listed)) != {int}:
+        listed = [_exact(value, edge) for edge, value in enumerate(listed)]
+    return frozen(_narrowest(listed))
 
 
 def _exact(value: Any, edge: int) -> int | float | Fraction:
@@ -56,7 +59,8 @@ def _exact(value: Any, edge: int) -> int | float | Fraction:
 
 def _narrowest(values: list[int | float | Fraction]) -> Weights:
     types = set(map(type, values))
-    largest_int = max((abs(value) for value in values if type(value) is int), default=0)
+    ints: list[Any] = values if types == {int} else [x for x in values if type(x) is int]
+    largest_int = max(max(ints, default=0), -min(ints, default=0))
     if types <= {int} and largest_int < 2**63:
         return np.array(values, dtype=np.int64)
     if types <= {int, float} and largest_int <= 2**_MANTISSA_BITS:

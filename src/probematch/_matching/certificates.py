@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from probematch._core.arrays import Ints, Vertices
+from probematch._core.arrays import Ints, Mask, Vertices
 from probematch._core.errors import VerificationError
 from probematch._core.weights import Integers, python_ints
 from probematch._matching.limbs import Limbs, from_limbs
@@ -28,18 +28,31 @@ class Barrier:
     vertices: Vertices
 
     def upper_bound(self, problem: Problem) -> int:
-        from scipy.sparse import coo_array
-        from scipy.sparse.csgraph import connected_components
-
         if problem.gain is not None:
             raise VerificationError("a barrier says nothing about weights")
-        n = problem.vertex_count
-        removed = np.isin(np.arange(n), self.vertices)
-        kept = ~(removed[problem.u] | removed[problem.v])
-        rest = coo_array((np.ones(kept.sum()), (problem.u[kept], problem.v[kept])), shape=(n, n))
-        _, component = connected_components(rest, directed=False)
+        removed, component = self._split(problem)
         odd_components = int((np.bincount(component[~removed]) % 2).sum())
-        return (n + int(removed.sum()) - odd_components) // 2
+        return (problem.vertex_count + int(removed.sum()) - odd_components) // 2
+
+    def as_duals(self, problem: Problem) -> "Duals":
+        """The set has duals of 1, and so has one vertex of each even component.
+
+        What is left of each component is then odd, and is a blossom with a dual of 1.
+        """
+        priced, component = self._split(problem)
+        size = np.bincount(component)
+        priced[np.unique(component, return_index=True)[1][size % 2 == 0]] = True
+        number = np.where(size > 2, len(priced) + np.cumsum(size > 2) - 1, -1)
+        blossoms = int((size > 2).sum())
+        parent = np.concatenate([np.where(priced, -1, number[component]), np.full(blossoms, -1)])
+        doubled = 2 * np.concatenate([priced, np.ones(blossoms)]).astype(np.uint64)
+        return Duals(doubled[:, None], parent)
+
+    def _split(self, problem: Problem) -> tuple[Mask, Vertices]:
+        """Who is in the set, and each vertex's component once the set's edges are gone."""
+        removed = np.isin(np.arange(problem.vertex_count), self.vertices)
+        kept = ~(removed[problem.u] | removed[problem.v])
+        return removed, components(problem.vertex_count, problem.u[kept], problem.v[kept])
 
 
 @dataclass(frozen=True)
@@ -92,6 +105,16 @@ class Duals:
 
 
 Certificate = Barrier | Duals
+
+
+def components(n: int, u: Vertices, v: Vertices) -> Vertices:
+    """The number of each vertex's connected component."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    return connected_components(coo_array((np.ones(len(u)), (u, v)), shape=(n, n)), directed=False)[
+        1
+    ]
 
 
 def _common_ancestors(a: Ints, b: Ints, parent: Ints, depth: Ints) -> Ints:

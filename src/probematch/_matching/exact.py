@@ -5,6 +5,7 @@ import numpy as np
 from probematch._core.arrays import frozen
 from probematch._core.errors import NoPerfectMatching, counted, listing
 from probematch._core.graph import Graph
+from probematch._matching.decomposition import GallaiEdmonds, has_single_partners
 from probematch._matching.matching import Matching
 from probematch._matching.objectives import OBJECTIVES, Objective
 from probematch._matching.reduction import Reduction
@@ -22,10 +23,28 @@ def match_exactly(graph: Graph, objective: Objective) -> Matching:
 
 def _require_perfect(largest: Matching) -> None:
     room = largest._capacity() - largest._partner_counts()
-    if room.any():
-        left = [repr(largest.graph.ids[vertex]) for vertex in np.flatnonzero(room).tolist()]
-        raise NoPerfectMatching(
-            f"no matching covers everyone: the largest has {counted(largest.size, 'pair')}, and "
-            f"one such leaves {listing(left)} short of a partner. "
-            "The objective cardinality_then_min_weight covers as many as possible"
-        )
+    if not room.any():
+        return
+    if has_single_partners(largest.graph):
+        parts = largest.gallai_edmonds()
+        competing, scarce, reason = parts.competing, parts.scarce, _too_few_partners(parts)
+    else:
+        short = [repr(largest.graph.ids[vertex]) for vertex in np.flatnonzero(room).tolist()]
+        competing, scarce, reason = [], [], f"a largest one leaves {listing(short)} short"
+    error = NoPerfectMatching(
+        f"no matching covers everyone: {reason}. "
+        "The objective cardinality_then_min_weight covers as many as possible"
+    )
+    error.competing, error.scarce = competing, scarce
+    raise error
+
+
+def _too_few_partners(parts: GallaiEdmonds) -> str:
+    groups = [
+        repr(group[0]) if len(group) == 1 else f"the odd group ({listing(list(map(repr, group)))})"
+        for group in parts.competing
+    ]
+    needed = f"{listing(groups)} must find {counted(len(groups), 'partner')} from outside"
+    if not parts.scarce:
+        return f"{needed}, and can reach none"
+    return f"{needed}, and can reach only {listing(list(map(repr, parts.scarce)))}"

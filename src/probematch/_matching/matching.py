@@ -11,7 +11,9 @@ from probematch._core.arrays import Ints, Vertices, degrees, frozen, pair_keys
 from probematch._core.errors import ProbematchError, VerificationError
 from probematch._core.graph import Graph, named_pairs
 from probematch._core.weights import exact_total
-from probematch._matching.certificates import Certificate
+from probematch._matching.certificates import Barrier, Certificate
+from probematch._matching.decomposition import GallaiEdmonds, decompose, require_single_partners
+from probematch._matching.dual_solution import DualSolution, in_users_terms
 from probematch._matching.objectives import Objective
 from probematch._matching.reduction import Reduction
 from probematch._matching.traces import Trace
@@ -69,6 +71,21 @@ class Matching:
     def proof(self) -> Literal["certificate", "solver", "none"]:
         """What says that this is optimal. `verify` can check a certificate."""
         return "none" if self._certificate is None else "certificate"
+
+    @cached_property
+    def duals(self) -> DualSolution:
+        """The certificate as exact prices on vertices and odd sets, in the units of the weights."""
+        if self._certificate is None:
+            raise ProbematchError("this matching has no certificate, and so no duals")
+        require_single_partners(self.graph, "the dual solution")
+        duals = self._certificate
+        if isinstance(duals, Barrier):
+            duals = duals.as_duals(Reduction(self.graph, self._objective).problem)
+        return in_users_terms(self.graph, self._objective, duals)
+
+    def gallai_edmonds(self) -> GallaiEdmonds:
+        """Say who is in every largest matching of the graph, and who competes for whom."""
+        return decompose(self.graph)
 
     def verify(self) -> None:
         """Check that the pairs are a matching, and that the certificate, if any, proves it best.

@@ -18,11 +18,15 @@ class Reduction:
         self._graph = graph
         self._objective = objective
         self._gain = objective.gains(graph)
+        self._expansion = None
         if graph.capacity is None:
-            self._expansion = None
             self.problem = Problem(len(graph.ids), graph.u, graph.v, self._gain)
             return
         usable = (graph.u != graph.v) & (graph.capacity[[graph.u, graph.v]] > 0).all(axis=0)
+        if graph.capacity.max(initial=0) <= 1:  # some are absent, and the vertices can stay
+            gain = self._gains_of(np.flatnonzero(usable))
+            self.problem = Problem(len(graph.ids), graph.u[usable], graph.v[usable], gain)
+            return
         if self._gain is not None:
             usable &= self._gain > 0
         self._pairs = self._best_copies(np.flatnonzero(usable))

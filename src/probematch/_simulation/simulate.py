@@ -1,6 +1,5 @@
 """Value several sets of tests on common scenarios."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace

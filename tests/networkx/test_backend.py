@@ -1,0 +1,55 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import networkx as nx
+import pytest
+
+from _probematch_backend_info import FUNCTIONS
+
+
+def test_networkxs_own_tests_pass_and_reach_every_function(tmp_path):
+    """Those tests would stay green if the backend were never called, so the calls are counted."""
+    modules = ["tests.test_matching", "bipartite.tests.test_matching"]
+    command = [sys.executable, "-m", "pytest", "-p", "count_calls", "-p", "no:cacheprovider"]
+    command += ["--pyargs", *(f"networkx.algorithms.{module}" for module in modules)]
+    environment = {
+        **os.environ,
+        "PYTHONPATH": str(Path(__file__).parent),
+        "NETWORKX_BACKEND_PRIORITY_ALGOS": "probematch",
+    }
+    run = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert run.returncode == 0, run.stdout
+    assert f"probematch ran {' '.join(sorted(FUNCTIONS))}" in run.stdout
+
+
+def test_a_weight_changed_in_place_is_seen():
+    graph = nx.path_graph(3)
+    graph[0][1]["weight"] = 5
+    assert nx.max_weight_matching(graph, backend="probematch") == {(0, 1)}
+    graph[1][2]["weight"] = 9
+    assert nx.max_weight_matching(graph, backend="probematch") == {(1, 2)}
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_full_matchings_agree_with_networkx(seed):
+    graph = nx.bipartite.random_graph(5, 6, 0.5, seed=seed)
+    for a, b, data in graph.edges(data=True):
+        data["cost"] = (7 * a + seed * b) % 11 - 3 if (a + b) % 7 else float("inf")
+
+    def cost(backend):
+        try:
+            partner = nx.bipartite.minimum_weight_full_matching(
+                graph, range(5), "cost", backend=backend
+            )
+        except ValueError:
+            return None
+        return len(partner), sum(graph[a][b]["cost"] for a, b in partner.items())
+
+    assert cost("probematch") == cost("networkx")
+
+
+def test_a_directed_graph_is_left_to_networkx():
+    with pytest.raises(NotImplementedError):
+        nx.bipartite.hopcroft_karp_matching(nx.DiGraph([(0, 1)]), [0], backend="probematch")
