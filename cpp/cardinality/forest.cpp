@@ -1,5 +1,9 @@
 #include "cardinality/forest.h"
 
+#include <algorithm>
+
+#include "core/invariants.h"
+
 namespace probematch::cardinality {
 
 void Forest::augment_fully(const Adjacency<Vertex>& graph, std::span<const Vertex> roots,
@@ -7,28 +11,48 @@ void Forest::augment_fully(const Adjacency<Vertex>& graph, std::span<const Verte
                            Interrupt& interrupt) {
   tree_count_ = roots.size();
   if (tree_count_ < 2) return;
+  plant(graph, roots, mate);
+  for (const Vertex hub : hubs) nodes_[hub].label = Label::kOdd;
+  run_phases(2, interrupt);
+}
+
+void Forest::explore(const Adjacency<Vertex>& graph, std::span<Vertex> mate, Interrupt& interrupt) {
+  std::vector<Vertex> roots;
+  for (Vertex v = 0; v < graph.vertex_count(); ++v) {
+    if (mate[v] == kNone) roots.push_back(v);
+  }
+  plant(graph, roots, mate);
+  run_phases(1, interrupt);
+}
+
+void Forest::plant(const Adjacency<Vertex>& graph, std::span<const Vertex> roots,
+                   std::span<Vertex> mate) {
+  tree_count_ = roots.size();
   graph_ = &graph;
   mate_ = mate;
   nodes_.assign(mate.size(), Node{});
   next_layer_.clear();
   orphans_.clear();
-  for (const Vertex hub : hubs) nodes_[hub].label = Label::kOdd;
   for (const Vertex root : roots) {
     nodes_[root] = {.tree = root, .set = root, .label = Label::kEven};
     enqueue(root);
   }
-  // A phase grows all trees breadth first until they are stuck. The survivors then take over
-  // what the dissolved trees had kept from them.
-  while (tree_count_ >= 2 && !next_layer_.empty()) {
+}
+
+// A phase grows all trees breadth first until they are stuck. The survivors then take over what the
+// dissolved trees had kept from them.
+void Forest::run_phases(std::size_t fewest_trees, Interrupt& interrupt) {
+  while (tree_count_ >= fewest_trees && !next_layer_.empty()) {
     layer_.swap(next_layer_);
     next_layer_.clear();
     for (std::size_t i = 0; i < layer_.size(); ++i) {
       prefetch_ahead_of(i);
       const Vertex v = layer_[i];
-      interrupt.count(graph.degree(v));
+      interrupt.count(graph_->degree(v));
       nodes_[v].queued = false;
       if (nodes_[v].label == Label::kEven) scan(v);
     }
+    if constexpr (kCheckInvariants) check_invariants();
     if (!next_layer_.empty()) continue;
     for (const Vertex orphan : orphans_) regraft(orphan);
     orphans_.clear();
@@ -40,6 +64,32 @@ void Forest::extend_barrier(std::vector<Vertex>& barrier) const {
   if (tree_count_ < 2) return;
   for (Vertex v = 0; v < graph_->vertex_count(); ++v) {
     if (nodes_[v].label == Label::kOdd && nodes_[v].tree != kNone) barrier.push_back(v);
+  }
+}
+
+// What holds after each layer. O(n + m).
+void Forest::check_invariants() const {
+  for (Vertex v = 0; v < graph_->vertex_count(); ++v) {
+    const Node& node = nodes_[v];
+    const Vertex mate = mate_[v];
+    const auto arcs = graph_->arcs(v);
+    ensure(mate == kNone || (mate_[mate] == v && std::ranges::count(arcs, mate) > 0),
+           "mates share an edge");
+    if (node.label == Label::kOutside || node.tree == kNone) continue;
+    ensure(mate_[node.tree] == kNone && (v == node.tree || nodes_[mate].tree == node.tree),
+           "only the root of a tree is free, and the others are matched within it");
+    if (node.label == Label::kOdd) {
+      const Node& parent = nodes_[node.parent];
+      ensure(nodes_[mate].label == Label::kEven && parent.label == Label::kEven &&
+                 parent.tree == node.tree,
+             "an odd vertex lies between two even vertices of its tree");
+    } else if (!node.queued) {
+      for (const Vertex w : arcs) {
+        const Node& other = nodes_[w];
+        ensure(other.contested || (other.label != Label::kOutside && other.tree == node.tree),
+               "a scanned vertex's neighbours are in its tree, or will be offered to it again");
+      }
+    }
   }
 }
 

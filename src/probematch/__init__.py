@@ -29,6 +29,8 @@ from probematch._forecast import forecast
 from probematch._formats.model import read_model
 from probematch._formats.read_pool import read_pool
 from probematch._formats.worksheet import write_worksheet
+from probematch._matching.decomposition import GallaiEdmonds
+from probematch._matching.dual_solution import DualSolution
 from probematch._matching.match import match
 from probematch._matching.matching import Matching
 from probematch._matching.traces import KarpSipserTrace, ReduceConstructTrace
@@ -55,9 +57,11 @@ __all__ = [
     "Claim",
     "Comparison",
     "ComparisonRow",
+    "DualSolution",
     "Estimate",
     "Forecast",
     "FractionalMatching",
+    "GallaiEdmonds",
     "Graph",
     "GroupShare",
     "InputError",
