@@ -25,6 +25,10 @@ def _library():
     library.max_cardinality.argtypes = graph
     library.max_weight.argtypes = [*graph, ndpointer(np.int64, flags="C")]
     library.max_cardinality.restype = library.max_weight.restype = ctypes.c_int64
+    library.max_weight_perfect.argtypes = library.max_weight.argtypes
+    library.max_weight_perfect.restype = ctypes.c_int64
+    library.max_float_weight.argtypes = [*graph, ndpointer(np.float64, flags="C")]
+    library.max_float_weight.restype = ctypes.c_double
     library.mean_optimum.argtypes = [*graph, *[ndpointer(np.float64, flags="C")] * 2]
     library.mean_optimum.argtypes += [ctypes.c_void_p, ctypes.c_int]
     library.mean_optimum.restype = ctypes.c_double
@@ -35,7 +39,12 @@ def optimum(n, u, v, weight=None):
     """The size of a largest matching, or with weights the weight of a heaviest one."""
     if weight is None:
         return _library().max_cardinality(n, len(u), u, v)
-    return _library().max_weight(n, len(u), u, v, weight)
+    solve = _library().max_float_weight if weight.dtype == np.float64 else _library().max_weight
+    return solve(n, len(u), u, v, weight)
+
+
+def lightest_perfect(n, u, v, weight):
+    return -_library().max_weight_perfect(n, len(u), u, v, -weight)
 
 
 def mean_optimum(pool, pairs, scenarios):

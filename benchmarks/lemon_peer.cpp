@@ -17,6 +17,18 @@ void build(Graph& graph, int n, int m, const int* u, const int* v) {
   for (int e = 0; e < m; ++e) graph.addEdge(graph.nodeFromId(u[e]), graph.nodeFromId(v[e]));
 }
 
+template <template <class, class> class Solver, class Weight>
+Weight heaviest(int n, int m, const int* u, const int* v, const Weight* w) {
+  using Weights = Graph::EdgeMap<Weight>;
+  Graph graph;
+  build(graph, n, m, u, v);
+  Weights weights(graph);
+  for (int e = 0; e < m; ++e) weights[graph.edgeFromId(e)] = w[e];
+  Solver<Graph, Weights> solver(graph, weights);
+  solver.run();
+  return solver.matchingWeight();
+}
+
 }  // namespace
 
 extern "C" std::int64_t max_cardinality(int n, int m, const int* u, const int* v) {
@@ -29,14 +41,7 @@ extern "C" std::int64_t max_cardinality(int n, int m, const int* u, const int* v
 
 extern "C" std::int64_t max_weight(int n, int m, const int* u, const int* v,
                                    const std::int64_t* w) {
-  using Weights = Graph::EdgeMap<std::int64_t>;
-  Graph graph;
-  build(graph, n, m, u, v);
-  Weights weights(graph);
-  for (int e = 0; e < m; ++e) weights[graph.edgeFromId(e)] = w[e];
-  lemon::MaxWeightedMatching<Graph, Weights> solver(graph, weights);
-  solver.run();
-  return solver.matchingWeight();
+  return heaviest<lemon::MaxWeightedMatching>(n, m, u, v, w);
 }
 
 // A tight loop over scenarios: SplitMix64 coins with no branch, and a graph whose memory is reused.
@@ -79,4 +84,13 @@ extern "C" double mean_optimum(int n, int m, const int* u, const int* v, const d
     sum += static_cast<double>(solver.matchingWeight());
   }
   return sum / scenarios;
+}
+
+extern "C" double max_float_weight(int n, int m, const int* u, const int* v, const double* w) {
+  return heaviest<lemon::MaxWeightedMatching>(n, m, u, v, w);
+}
+
+extern "C" std::int64_t max_weight_perfect(int n, int m, const int* u, const int* v,
+                                           const std::int64_t* w) {
+  return heaviest<lemon::MaxWeightedPerfectMatching>(n, m, u, v, w);
 }

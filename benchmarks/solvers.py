@@ -1,60 +1,144 @@
-"""Time both exact solvers beside LEMON: one thread, CPU time, from edge arrays to the optimum.
+"""Time the exact solvers beside their peers: one thread, CPU time, from edge arrays to the optimum.
 
-Usage: python -m benchmarks.solvers [--vertices N] [--repeats R] [--seed S]
+Usage: python -m benchmarks.solvers [PART ...] [--repeats R] [--seed S] [--plot FILE.png]
 
 The two take turns on each graph, and each one's fastest run counts. Their optima must agree.
 """
 
 import argparse
+import math
 import statistics
 import time
+from functools import partial
+
+import networkx as nx
+import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 import probematch as pm
 from benchmarks import families, lemon
 
+# The number of vertices, and the weights from uniform integers up to 10^6.
+COLUMNS = {
+    "Cardinality, 10^6": (1_000_000, lambda _: None),
+    "Cardinality, 10^5": (100_000, lambda _: None),
+    "Integer weights": (100_000, lambda weight: weight),
+    "Float weights": (100_000, lambda weight: weight / 10**4),
+    "Ten weights": (100_000, lambda weight: weight % 10 + 1),
+}
 
-def ours(n, u, v, weight):
-    objective = "cardinality" if weight is None else "weight"
+
+def ours(n, u, v, weight, objective="weight"):
     return pm.match(pm.Graph.from_arrays(u, v, weight, n), objective=objective, threads=1).weight
 
 
-def race(contestants, arguments, repeats):
-    """The fastest time of each contestant, in seconds."""
-    seconds = [[] for _ in contestants]
-    optima = set()
+def race(mine, peer, repeats):
+    """Our fastest time in seconds, and how many times as long the peer's is."""
+    seconds, optima = ([], []), []
     for _ in range(repeats):
-        for times, solve in zip(seconds, contestants, strict=True):
+        for times, solve in zip(seconds, (mine, peer), strict=True):
             start = time.process_time()
-            optima.add(solve(*arguments))
+            optima.append(solve())
             times.append(time.process_time() - start)
-    if len(optima) != 1:
+    tolerance = 1e-11 if any(isinstance(x, float) for x in optima) else 0  # LEMON rounds floats
+    if not math.isclose(min(optima), max(optima), rel_tol=tolerance):
         raise SystemExit(f"the optima differ: {optima}")
-    return [min(times) for times in seconds]
+    return min(seconds[0]), min(seconds[1]) / min(seconds[0])
+
+
+def cell(seconds, ratio):
+    return f"{ratio:,.1f} ({1000 * seconds:,.0f} ms)"
+
+
+def beside_lemon(options):
+    print("| Family | " + " | ".join(COLUMNS) + " |\n| --- |" + " ---: |" * len(COLUMNS))
+    ratios = {column: [] for column in COLUMNS}
+    for name, generate in families.FAMILIES.items():
+        cells = []
+        for column, (vertices, reweigh) in COLUMNS.items():
+            n, u, v = generate(vertices, options.seed)
+            graph = n, u, v, reweigh(families.weights(len(u), options.seed))
+            result = race(partial(ours, *graph), partial(lemon.optimum, *graph), options.repeats)
+            ratios[column].append(result[1])
+            cells.append(cell(*result))
+        print(f"| {name} | " + " | ".join(cells) + " |", flush=True)
+    means = [f"**{statistics.geometric_mean(kept):.1f}**" for kept in ratios.values()]
+    print("| Geometric mean | " + " | ".join(means) + " |\n")
+    if options.plot:
+        plot(ratios, options.plot)
+
+
+def plot(ratios, path):
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(7, 3.6), layout="constrained")
+    axes = figure.subplots()
+    rows = np.arange(len(families.FAMILIES))
+    axes.plot(ratios["Cardinality, 10^6"], rows, "o", label="Cardinality, 1 million vertices")
+    axes.plot(ratios["Integer weights"], rows, "s", label="Weight, 100,000 vertices")
+    axes.axvline(1, color="black", linewidth=1)
+    axes.set(xscale="log", xlabel="Speed as a multiple of LEMON's", xlim=(0.8, 400))
+    axes.set_xticks(ticks := [1, 3, 10, 30, 100, 300], list(map(str, ticks)))
+    axes.set_yticks(rows, list(families.FAMILIES))
+    axes.invert_yaxis()
+    axes.grid(alpha=0.3)
+    figure.legend(loc="outside upper center", ncols=2, frameon=False)
+    figure.savefig(path, dpi=110)
+
+
+def beside_others(options):
+    print("| Problem | Peer | Ratio (our time) |\n| --- | --- | ---: |")
+    for name in ("regular3", "regular4", "delaunay"):  # these have perfect matchings
+        n, u, v = families.FAMILIES[name](100_000, options.seed)
+        graph = n, u, v, families.weights(len(u), options.seed)
+        mine, peer = (
+            partial(ours, *graph, "min_weight_perfect"),
+            partial(lemon.lightest_perfect, *graph),
+        )
+        print(
+            f"| `min_weight_perfect`, {name} | LEMON | {cell(*race(mine, peer, options.repeats))} |"
+        )
+
+    cost = families.weights(2000**2, options.seed).reshape(2000, 2000)
+    rows, columns = np.indices(cost.shape, np.int32).reshape(2, -1)
+    mine = partial(ours, 4000, rows, columns + 2000, cost.ravel(), "min_weight_perfect")
+    result = race(mine, lambda: cost[linear_sum_assignment(cost)].sum(), options.repeats)
+    print(f"| Dense assignment, 2,000 by 2,000 | `linear_sum_assignment` | {cell(*result)} |")
+
+
+def through_networkx(options):
+    print("\n| Family | Ratio to NetworkX (our time) |\n| --- | ---: |")
+    ratios = []
+    for name, generate in families.FAMILIES.items():
+        _, u, v = generate(2000, options.seed)
+        graph = nx.Graph()
+        weight = families.weights(len(u), options.seed)
+        graph.add_weighted_edges_from(zip(u.tolist(), v.tolist(), weight.tolist(), strict=True))
+
+        def solve(backend, graph=graph):
+            pairs = nx.max_weight_matching(graph, backend=backend)
+            return sum(graph[a][b]["weight"] for a, b in pairs)
+
+        solve("probematch")  # NetworkX loads a backend on its first call
+        result = race(partial(solve, "probematch"), partial(solve, "networkx"), 1)
+        ratios.append(result[1])
+        print(f"| {name} | {cell(*result)} |", flush=True)
+    print(f"| Geometric mean | **{statistics.geometric_mean(ratios):,.0f}** |")
+
+
+PARTS = {"lemon": beside_lemon, "others": beside_others, "networkx": through_networkx}
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--vertices", type=int, default=100_000)
-    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("parts", nargs="*", default=list(PARTS), help=", ".join(PARTS))
+    parser.add_argument("--repeats", type=int, default=2)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--plot")
     options = parser.parse_args()
     lemon.optimum(*families.gnm(2, 0, 1))  # compile before any clock runs
-
-    print("| Family | Cardinality, ms | LEMON, ms | Ratio | Weight, ms | LEMON, ms | Ratio |")
-    print("| --- |" + " ---: |" * 6)
-    ratios = [], []
-    for name, generate in families.FAMILIES.items():
-        n, u, v = generate(options.vertices, options.seed)
-        row = f"| {name} |"
-        for weight, kept in zip(
-            (None, families.weights(len(u), options.seed)), ratios, strict=True
-        ):
-            mine, peer = race([ours, lemon.optimum], (n, u, v, weight), options.repeats)
-            kept.append(peer / mine)
-            row += f" {1000 * mine:.1f} | {1000 * peer:.0f} | {peer / mine:.1f} |"
-        print(row, flush=True)
-    means = [statistics.geometric_mean(kept) for kept in ratios]
-    print(f"| Geometric mean | | | **{means[0]:.1f}** | | | **{means[1]:.1f}** |")
+    for part in options.parts:
+        PARTS[part](options)
 
 
 if __name__ == "__main__":
