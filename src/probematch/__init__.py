@@ -23,6 +23,7 @@ from probematch._core.errors import (
     VerificationError,
     WriteError,
 )
+from probematch._core.exchange import Exchange
 from probematch._core.graph import Graph
 from probematch._core.pool import Pool
 from probematch._forecast import forecast
@@ -62,6 +63,7 @@ __all__ = [
     "Forecast",
     "FractionalMatching",
     "GallaiEdmonds",
+    "Exchange",
     "Graph",
     "GroupShare",
     "InputError",

@@ -14,6 +14,7 @@ from probematch._core.arrays import Floats, Ints, Mask, Vertices, frozen, pair_k
 from probematch._core.errors import InputError, listing
 from probematch._core.graph import Graph, named_pairs
 from probematch._core.origin import Origin
+from probematch._core.rules import Rules
 from probematch._core.weights import Weights, as_weights
 
 Pair = tuple[Hashable, Hashable]
@@ -61,6 +62,7 @@ class Pool:
     # Set only where an id occurs on both sides and names two participants.
     _on_side_b: Mask | None = None
     _origin: Origin = field(default_factory=Origin)
+    _rules: Rules = field(default_factory=Rules)
 
     @classmethod
     def from_arrays(
@@ -164,6 +166,16 @@ class Pool:
 
     def _with_tests(self, status: NDArray[np.int8], rounds: Ints) -> Self:
         return replace(self, _status=frozen(status), _round=frozen(rounds), _has_results=True)
+
+    def _under(self, untested: str | None, max_cycle: int | None, max_chain: int | None) -> Self:
+        """The pool carries a verb's rules to all that plans for it or values it."""
+        rules = self._rules.updated(untested, max_cycle, max_chain)
+        return self if rules == self._rules else replace(self, _rules=rules)
+
+    @property
+    def _forecast_weight(self) -> Weights:
+        """What a matched pair adds to a forecast."""
+        return self.weight
 
     @property
     def _next_round(self) -> int:

@@ -56,7 +56,7 @@ def check_uncertain(pool: object) -> None:
         raise InputError(f"expected a Pool, not {type(pool).__name__}; see read_pool")
     limits.check_limit(len(pool.ids), limits.PLANNING_PARTICIPANTS, "participants in a forecast")
     limits.check_limit(len(pool.a), limits.PLANNING_PAIRS, "pairs in a forecast")
-    if (pool.weight > limits.PLANNING_WEIGHT).any():
+    if (pool._forecast_weight > limits.PLANNING_WEIGHT).any():
         raise InputError(f"a weight is past the limit of {limits.PLANNING_WEIGHT:g} for a forecast")
     pool.probability  # noqa: B018 (raises if there are none)
 
@@ -65,4 +65,4 @@ def useful_weights(pool: Pool) -> Floats:
     """Each pair's weight as a float, or 0 if it can never add to a matching."""
     can_match = (pool.presence > 0) & (pool.capacity > 0)
     possible = (pool.probability > 0) & can_match[pool.a] & can_match[pool.b]
-    return np.where(possible, np.maximum(pool.weight, 0), 0).astype(np.float64)
+    return np.where(possible, np.maximum(pool._forecast_weight, 0), 0).astype(np.float64)

@@ -1,0 +1,1 @@
+"""Kidney exchanges: cycles and chains."""
