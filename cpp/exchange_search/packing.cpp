@@ -1,0 +1,217 @@
+#include "exchange_search/packing.h"
+
+#include <algorithm>
+#include <bit>
+#include <functional>
+#include <numeric>
+#include <utility>
+
+namespace probematch::exchange_search {
+namespace {
+
+constexpr std::size_t kMostCached = 1 << 15;
+
+// std::popcount is a library call unless the processor is known to have the instruction.
+int count(const Block& block) {
+  std::uint64_t bytes = 0;
+  for (std::uint64_t x : block) {
+    x -= x >> 1 & 0x5555555555555555;
+    x = (x & 0x3333333333333333) + (x >> 2 & 0x3333333333333333);
+    bytes += (x + (x >> 4)) & 0x0F0F0F0F0F0F0F0F;
+  }
+  bytes = (bytes & 0x00FF00FF00FF00FF) + (bytes >> 8 & 0x00FF00FF00FF00FF);
+  return static_cast<int>(bytes * 0x0001000100010001 >> 48);
+}
+
+std::span<const RandomKey> keys_of_word(const std::vector<RandomKey>& keys, int block, int word) {
+  return std::span(keys).subspan((block * kWordsPerBlock + word) * simulation::kLanes, simulation::kLanes);
+}
+
+}  // namespace
+
+Packing::Packing(const Problem& problem, const Network& network, Interrupt& interrupt)
+    : problem_(problem), network_(network), interrupt_(interrupt), places_(network.person_count()) {}
+
+double Packing::redraw(RandomKey key) {
+  arc_keys_.clear();
+  person_keys_.clear();
+  for (int scenario = 0; scenario < kBlocks * kBlockScenarios; ++scenario) {
+    arc_keys_.push_back(key.child(2 * scenario));
+    person_keys_.push_back(key.child(2 * scenario + 1));
+  }
+  std::vector<std::int32_t> people(places_.size());
+  std::iota(people.begin(), people.end(), 0);
+  std::vector<simulation::Lanes> heads(people.size());
+  std::int64_t transplants = 0;
+  for (int block = 0; block < kBlocks; ++block) {
+    present_[block].resize(people.size());
+    for (int word = 0; word < kWordsPerBlock; ++word) {
+      simulation::toss(keys_of_word(person_keys_, block, word), people, problem_.presence, heads);
+      for (const Vertex v : people) present_[block][v][word] = heads[v];
+    }
+    interrupt_.count(people.size());
+    cache_[block].assign(std::min(std::bit_ceil(problem_.steps.size()), kMostCached), {});
+    std::ranges::fill(taken_[block], Block{});
+    for (const auto& places : places_) {
+      for (const Place place : places) enqueue(place);
+    }
+    transplants += settle(block).transplants;
+    saved_.clear();
+  }
+  added_.clear();
+  return static_cast<double>(transplants) / (kBlocks * kBlockScenarios);
+}
+
+const Block& Packing::works(StepIndex s, int block) {
+  Cached& cached = cache_[block][s & (cache_[block].size() - 1)];
+  if (std::exchange(cached.step, s) == s) return cached.works;
+  const Step& step = network_.step(s);
+  const std::vector<Block>& present = present_[block];
+  interrupt_.count(kWordsPerBlock);
+  for (int word = 0; word < kWordsPerBlock; ++word) {
+    simulation::Lanes& lanes = cached.works[word];
+    simulation::toss(keys_of_word(arc_keys_, block, word), {&step.arc, 1}, {&step.probability, 1}, {&lanes, 1});
+    lanes &= present[step.giver][word] & present[step.donor][word] & present[step.recipient][word];
+  }
+  return cached.works;
+}
+
+// Positive floats are in the order of their bits.
+Packing::Place Packing::place_of(Slot slot) const {
+  return Place{std::bit_cast<std::uint32_t>(entries_[slot].rank)} << 32 | static_cast<Place>(slot);
+}
+
+void Packing::list(Slot slot) {
+  for (const Vertex v : entries_[slot].members) {
+    places_[v].insert(std::ranges::lower_bound(places_[v], place_of(slot)), place_of(slot));
+  }
+}
+
+void Packing::unlist(Slot slot) {
+  for (const Vertex v : entries_[slot].members) std::erase(places_[v], place_of(slot));
+}
+
+void Packing::add(const Route& route, float rank) {
+  const Slot slot = entries_.acquire();
+  entries_[slot] = {route, members_of(route, network_), std::max(rank, 1e-3F), false};
+  if (taken_[0].size() <= static_cast<std::size_t>(slot)) {
+    for (auto& taken : taken_) taken.resize(slot + 1);
+  }
+  list(slot);
+  added_.push_back(slot);
+  interrupt_.count(2);
+}
+
+void Packing::remove_through(StepIndex s) {
+  const std::size_t first = removed_.size();
+  for (const Place place : places_[network_.step(s).recipient]) {
+    if (entries_[slot_of(place)].route.contains(s)) removed_.push_back(slot_of(place));
+  }
+  for (const Slot slot : std::span(removed_).subspan(first)) unlist(slot);
+}
+
+void Packing::rerank_one(Vertex recipient, float shift, RandomSequence& random) {
+  if (places_[recipient].size() < 2) return;
+  const Slot slot = slot_of(places_[recipient][random.below(places_[recipient].size())]);
+  const Entry entry = entries_[slot];
+  unlist(slot);
+  removed_.push_back(slot);
+  add(entry.route, entry.rank + shift);
+}
+
+int Packing::use(StepIndex s) const {
+  int transplants = -1;
+  for (const Place place : places_[network_.step(s).recipient]) {
+    const Route& route = entries_[slot_of(place)].route;
+    if (!route.contains(s)) continue;
+    transplants = std::max(transplants, 0) + route.size() * count(taken_[0][slot_of(place)]);
+  }
+  return transplants;
+}
+
+void Packing::enqueue(Place place) {
+  if (std::exchange(entries_[slot_of(place)].is_queued, true)) return;
+  queue_.push_back(place);
+  std::ranges::push_heap(queue_, std::greater{});
+}
+
+void Packing::enqueue_rivals_after(Slot slot) {
+  const Place own = place_of(slot);
+  for (const Vertex v : entries_[slot].members) {
+    for (auto at = places_[v].rbegin(); at != places_[v].rend() && *at > own; ++at) enqueue(*at);
+  }
+}
+
+Packing::Change Packing::follow(int block) {
+  Change lost;
+  for (const Slot slot : removed_) {
+    const int times = count(taken(slot, block));
+    lost.transplants += times * entries_[slot].route.size();
+    lost.routes += times;
+    if (times > 0) enqueue_rivals_after(slot);
+  }
+  for (const Slot slot : added_) {
+    taken(slot, block) = {};
+    enqueue(place_of(slot));
+  }
+  const Change change = settle(block);
+  return {change.transplants - lost.transplants, change.routes + lost.routes};
+}
+
+// A route is taken where all its steps work and no earlier route has taken one of its members.
+Packing::Change Packing::settle(int block) {
+  Change change;
+  while (!queue_.empty()) {
+    std::ranges::pop_heap(queue_, std::greater{});
+    const Place own = queue_.back();
+    queue_.pop_back();
+    const Slot slot = slot_of(own);
+    Entry& entry = entries_[slot];
+    entry.is_queued = false;
+    Block blocked{};
+    std::size_t rivals = 0;
+    for (const Vertex v : entry.members) {
+      for (const Place* at = places_[v].data(); *at < own; ++at, ++rivals) {
+        for (int i = 0; i < kWordsPerBlock; ++i) blocked[i] |= taken(slot_of(*at), block)[i];
+      }
+    }
+    interrupt_.count(1 + rivals / 16);
+    for (const StepIndex s : entry.route) {
+      const Block& lanes = works(s, block);
+      for (int i = 0; i < kWordsPerBlock; ++i) blocked[i] |= ~lanes[i];
+    }
+    Block& now = taken(slot, block);
+    Block gained, lost;
+    simulation::Lanes differs = 0;
+    for (int i = 0; i < kWordsPerBlock; ++i) {
+      gained[i] = ~blocked[i] & ~now[i];
+      lost[i] = blocked[i] & now[i];
+      differs |= gained[i] | lost[i];
+    }
+    if (differs == 0) continue;
+    saved_.push_back({slot, block, now});
+    for (int i = 0; i < kWordsPerBlock; ++i) now[i] = ~blocked[i];
+    const int more = count(gained), fewer = count(lost);
+    change.transplants += (more - fewer) * entry.route.size();
+    change.routes += more + fewer;
+    enqueue_rivals_after(slot);
+  }
+  return change;
+}
+
+void Packing::keep() {
+  for (const Slot slot : removed_) entries_.release(slot);
+  added_.clear();
+  removed_.clear();
+  saved_.clear();
+}
+
+void Packing::undo() {
+  for (const Saved& saved : saved_) taken(saved.slot, saved.block) = saved.taken;
+  for (const Slot slot : added_) unlist(slot);
+  for (const Slot slot : removed_) list(slot);
+  std::swap(added_, removed_);
+  keep();
+}
+
+}  // namespace probematch::exchange_search
