@@ -25,6 +25,23 @@ std::pair<Output<uint8_t>, Output<uint8_t>> draw_scenario(Input<double> probabil
   return {to_numpy(std::move(passes)), to_numpy(std::move(present))};
 }
 
+std::pair<Output<uint8_t>, Output<uint8_t>> draw_scenarios(
+    Input<int32_t> pair, Input<double> probability, Input<int32_t> participant,
+    Input<double> presence, uint64_t seed, uint64_t stream, uint64_t first, std::size_t count) {
+  require(pair.size() == probability.size() && participant.size() == presence.size(),
+          "the arrays differ in length");
+  std::vector<uint8_t> passes, present;
+  for (uint64_t number = first; number < first + count; ++number) {
+    const simulation::Scenario scenario(seed, stream, number);
+    for (std::size_t i = 0; i < pair.size(); ++i)
+      passes.push_back(scenario.passes(pair(i), probability(i)));
+    for (std::size_t i = 0; i < participant.size(); ++i)
+      present.push_back(scenario.is_present(participant(i), presence(i)));
+  }
+  return {to_numpy(std::move(passes), {count, pair.size()}),
+          to_numpy(std::move(present), {count, participant.size()})};
+}
+
 std::tuple<Output<double>, Output<int32_t>, Output<int64_t>> solve_scenarios(
     Input<int32_t> participant, Input<double> presence, Input<int32_t> pair, Input<Vertex> a,
     Input<Vertex> b, Input<double> probability, Input<double> weight, Vertex vertex_count,
@@ -68,6 +85,9 @@ std::tuple<Output<double>, Output<int32_t>, Output<int64_t>> solve_scenarios(
 void bind_simulation(nb::module_& module) {
   module.def("draw_scenario", &draw_scenario, "probability"_a, "presence"_a, "seed"_a, "stream"_a,
              "number"_a, "Return which pairs pass, and which participants are present.");
+  module.def("draw_scenarios", &draw_scenarios, "pair"_a, "probability"_a, "participant"_a,
+             "presence"_a, "seed"_a, "stream"_a, "first"_a, "count"_a,
+             "Return the same for some pairs and participants, in a row for each scenario.");
   module.def("solve_scenarios", &solve_scenarios, nb::kw_only(), "participant"_a, "presence"_a,
              "pair"_a, "a"_a, "b"_a, "probability"_a, "weight"_a, "vertex_count"_a, "u"_a, "v"_a,
              "gain"_a, "first_edge"_a, "edges_if_used"_a, "seed"_a, "stream"_a, "first"_a,

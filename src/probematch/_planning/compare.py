@@ -1,8 +1,8 @@
 """The verb `compare`, and its result."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import combinations, product
 from typing import Any
@@ -13,13 +13,14 @@ from probematch._core.errors import InputError
 from probematch._core.pool import Pool, Status
 from probematch._planning.bound import upper_bound
 from probematch._planning.plan import PlanningFunction, choose
-from probematch._planning.registry import PLAN_METHODS
+from probematch._planning.registry import METHOD_NAMES, methods_for, suited
 from probematch._planning.request import Request
+from probematch._core.rules import Untested
 from probematch._simulation.estimate import Estimate, Moments, ratio
 from probematch._simulation.executors import DaskClient, workers_for
 from probematch._simulation.scenarios import Scenarios, check_uncertain, scoring_scenarios
-from probematch._simulation.simulate import Tally, simulate_with_gaps
-from probematch._simulation.valuation import BestMatching, Valuation
+from probematch._simulation.scoring import Score, score
+from probematch._simulation.valuation import Valuation, valuation_of
 from probematch._simulation.workers import Threads, Workers
 
 ALL_METHODS = "all"
@@ -47,6 +48,8 @@ class ComparisonRow:
         behind_best: The gap to the highest `expected` at the same budget and total. The best is
             picked on these scenarios, so a gap of a few standard errors may be luck.
         upper_bound: An expected weight that no plan within this budget and total can beat.
+        by_group: An exchange's expected transplants for each `group` of recipients.
+        gain: With `untested="allow"`, how much more is expected than with no new tests.
     """
 
     method: str
@@ -58,6 +61,8 @@ class ComparisonRow:
     share: Estimate
     behind_best: Estimate
     upper_bound: float
+    by_group: Mapping[str, Estimate] = field(default_factory=dict, hash=False)
+    gain: Estimate | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,6 +95,9 @@ def compare(
     total: int | Iterable[int] | None = None,
     method: str | PlanningFunction | Iterable[str | PlanningFunction] = ALL_METHODS,
     effort: float = 1,
+    untested: Untested | None = None,
+    max_cycle: int | None = None,
+    max_chain: int | None = None,
     scenarios: int | None = None,
     seed: int = 0,
     threads: int | None = None,
@@ -97,15 +105,19 @@ def compare(
 ) -> Comparison:
     """Plan by each method at each budget, and score all the plans on the same scenarios.
 
-    A row has the figures that `plan` gives with the same options.
+    A row has the figures that `plan` gives with the same options. In an exchange the default
+    number of scenarios may differ, since it is set by the costliest plan.
 
     Args:
         pool: The pool, with any results so far.
         budget: One or more limits on the new tests for a participant.
         total: One or more limits on the new tests in all. Each is combined with each budget.
         method: One or more names or planning functions, as for `plan`. "all" stands for every
-            method that has a name.
+            method that suits the pool.
         effort: Scales the work of a search.
+        untested: Whether the final matching may use untested pairs, as for `evaluate`.
+        max_cycle: As for `evaluate`.
+        max_chain: As for `evaluate`.
         scenarios: How many to draw. The default is as for `evaluate`.
         seed: The same pool and seed give the same comparison.
         threads: The default is all cores. The result does not depend on it.
@@ -117,16 +129,16 @@ def compare(
     [(1, 1, 0.7), (2, 2, 1.0)]
     """
     check_uncertain(pool)
+    pool = pool._under(untested, max_cycle, max_chain)
     scoring = scoring_scenarios(pool, scenarios, seed)
     grid = list(product(_levels(budget, "budget"), _levels(total, "total")))
-    methods, workers = _by_name(method), workers_for(threads, executor)
+    methods, workers = _by_name(pool, method), workers_for(threads, executor)
     # A request caches arrays as long as the pool, so each is made when needed and not kept.
     request = partial(Request, pool, seed=scoring.seed, workers=Threads(threads), effort=effort)
     request(*grid[0]).require_budget()
-    everything = BestMatching(pool, pool._status != Status.FAILED)
     rows: list[ComparisonRow] = []
     for entries in _passes(_entries(request(*cell), methods) for cell in grid):
-        reference, scored = _score(entries, everything, scoring, workers, request)
+        reference, scored = _score(pool, entries, scoring, workers, request)
         rows += scored
         entries.clear()  # before the next pass is planned
     return Comparison(rows=tuple(rows), test_everything=reference)
@@ -146,18 +158,20 @@ def _levels(given: object, name: str) -> Sequence[int | None]:
     return sorted({whole_number(level, name) for level in _one_or_more(given, name)})
 
 
-def _by_name(given: object) -> dict[str, _Method]:
+def _by_name(pool: Pool, given: object) -> dict[str, _Method]:
     """Each method once. Functions that share a name, as lambdas do, are numbered."""
-    meanings = {ALL_METHODS: list(PLAN_METHODS)} | {name: [name] for name in PLAN_METHODS}
+    meanings = {ALL_METHODS: list(methods_for(pool))} | {name: [name] for name in METHOD_NAMES}
     methods: dict[str, _Method] = {}
     for method in _one_or_more(given, "method"):
         if not callable(method):
             names = choice(method, meanings, "method")
-            methods |= {name: name for name in names}
+            for name in names:
+                suited(pool, name)
+                methods[name] = name
         elif method not in methods.values():
             name = stem = getattr(method, "__name__", type(method).__name__)
             copies = 1
-            while name in methods or name in PLAN_METHODS:
+            while name in methods or name in METHOD_NAMES:
                 copies += 1
                 name = f"{stem} {copies}"
             methods[name] = method
@@ -169,7 +183,7 @@ def _entries(request: Request, methods: dict[str, _Method]) -> list[_Entry]:
     for name, method in methods.items():
         progress.report(f"Planning by {name}")
         _, tests = choose(request, method)
-        valuation = BestMatching(request.pool, request.tested(tests))
+        valuation = valuation_of(request.pool, request.tested(tests))
         entries.append(_Entry(name, cell, len(tests), valuation))
     return entries
 
@@ -188,41 +202,45 @@ def _passes(cells: Iterable[list[_Entry]]) -> Iterator[list[_Entry]]:
 
 
 def _score(
+    pool: Pool,
     entries: list[_Entry],
-    everything: Valuation,
     scoring: Scenarios,
     workers: Workers,
     request: Callable[..., Request],
 ) -> tuple[Estimate, list[ComparisonRow]]:
     cells: dict[_Limits, list[int]] = {}
-    for place, entry in enumerate(entries, start=1):  # testing everything has place 0
+    for place, entry in enumerate(entries):
         cells.setdefault(entry.limits, []).append(place)
     contrasts = [pair for places in cells.values() for pair in combinations(places, 2)]
-    valuations = [everything, *(entry.valuation for entry in entries)]
-    tallies, gaps = simulate_with_gaps(valuations, contrasts, scoring, workers, "Comparing")
-    reference, rows = tallies[0].value.estimate(), []
+    valuations = [entry.valuation for entry in entries]
+    scores = score(pool, valuations, scoring, workers, contrasts, "Comparing")
+    reference, rows = scores.everything.value.estimate(), []
     for cell, places in cells.items():
         progress.report("Bounding")
         bound = upper_bound(request(*cell), reference)
-        best = max(places, key=lambda place: tallies[place].value.mean)
+        best = max(places, key=lambda place: scores.plans[place].tally.value.mean)
         for place in places:
-            gap = gaps.get((min(best, place), max(best, place)), Moments(reference.scenarios, 0, 0))
-            rows.append(_row(entries[place - 1], tallies[place], reference, gap.estimate(), bound))
+            scored = scores.plans[place]
+            no_gap = Estimate(0.0, 0.0, scored.tally.value.count)
+            gap = scores.gaps.get((min(best, place), max(best, place)), no_gap)
+            rows.append(_row(entries[place], scored, gap, bound))
     return reference, rows
 
 
 def _row(
-    entry: _Entry, tally: Tally, everything: Estimate, gap: Estimate, bound: float
+    entry: _Entry, scored: Score, gap: Estimate, bound: float
 ) -> ComparisonRow:
-    expected = tally.value.estimate()
+    tally = scored.tally
     return ComparisonRow(
         method=entry.method,
         budget=entry.limits[0],
         total=entry.limits[1],
         tests=entry.tests,
-        expected=expected,
+        expected=tally.value.estimate(),
         expected_matches=tally.matches.estimate(),
-        share=ratio(expected, everything, tally.shortfall.estimate()),
+        share=scored.share,
         behind_best=Estimate(abs(float(gap.mean)), gap.standard_error, gap.scenarios),
         upper_bound=bound,
+        by_group=tally.groups(),
+        gain=scored.gain,
     )

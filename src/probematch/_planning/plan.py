@@ -9,15 +9,18 @@ import numpy as np
 from probematch._core.arguments import choice
 from probematch._core.arrays import Ints, frozen
 from probematch._core.errors import InputError, counted, listing
+from probematch._core.exchange import Exchange
 from probematch._core.pool import NO_BUDGET, Pair, Pool, Status
 from probematch._planning.bound import upper_bound
 from probematch._planning.parameters import Parameters, checked_parameters, sets_size
-from probematch._planning.registry import GUARANTEES, PLAN_METHODS
+from probematch._planning.registry import GUARANTEES, methods_for, suited
 from probematch._planning.request import Budget, Request
+from probematch._core.rules import Untested
 from probematch._simulation.estimate import Estimate
 from probematch._simulation.scenarios import check_uncertain, scoring_scenarios
-from probematch._simulation.simulate import Tally, simulate
-from probematch._simulation.valuation import BestMatching
+from probematch._simulation.scoring import Score, score
+from probematch._simulation.simulate import Tally
+from probematch._simulation.valuation import valuation_of
 from probematch._simulation.workers import Threads
 
 PlanningFunction = Callable[[Pool, Budget], Iterable[Pair]]
@@ -41,7 +44,7 @@ class Plan:
     upper_bound: float
     guarantee: str | None = None
     _tests: Ints
-    _planned: Tally
+    _score: Score
     _everything: Tally
 
     @property
@@ -56,7 +59,7 @@ class Plan:
 
     @property
     def test_everything(self) -> Estimate:
-        """The same if every pair were tested, on the same scenarios."""
+        """The same if every pair were tested, on the same scenarios or the first of them."""
         return self._everything.value.estimate()
 
     @property
@@ -69,10 +72,25 @@ class Plan:
         """A range that holds the number of pairs in at least nine scenarios out of ten."""
         return self._planned.matches.likely_range()
 
+    @property
+    def by_group(self) -> dict[str, Estimate]:
+        """An exchange's expected transplants for each `group` of recipients. Empty for pairs."""
+        return self._planned.groups()
+
+    @property
+    def gain(self) -> Estimate | None:
+        """With `untested="allow"`, how much more is expected than with no new tests."""
+        return self._score.gain
+
+    @property
+    def _planned(self) -> Tally:
+        return self._score.tally
+
     def __repr__(self) -> str:
+        measure = "transplants" if isinstance(self.pool, Exchange) else "weight"
         return (
             f"<Plan by {self.method}: {counted(len(self._tests), 'test')}, "
-            f"expected weight {self.expected.mean:.6g} ± {self.expected.standard_error:.2g}>"
+            f"expected {measure} {self.expected.mean:.6g} ± {self.expected.standard_error:.2g}>"
         )
 
 
@@ -83,6 +101,9 @@ def plan(
     total: int | None = None,
     method: str | PlanningFunction = "search",
     effort: float = 1,
+    untested: Untested | None = None,
+    max_cycle: int | None = None,
+    max_chain: int | None = None,
     scenarios: int | None = None,
     seed: int = 0,
     threads: int | None = None,
@@ -90,7 +111,8 @@ def plan(
 ) -> Plan:
     """Choose the tests that make the final matching heavy, and forecast it.
 
-    Pairs that have been tested or booked are not planned again and use none of the budget.
+    Pairs that have been tested or booked are not planned again and use none of the budget. For an
+    exchange the pairs are arcs, and the aim is the expected number of transplants.
 
     Args:
         pool: The pool, with any results so far.
@@ -99,6 +121,9 @@ def plan(
         method: A method's name, or a function that takes the pool and a `Budget` and returns
             pairs of ids.
         effort: Scales the work of a search, which is counted in steps and never by the clock.
+        untested: Whether the final matching may use untested pairs, as for `evaluate`.
+        max_cycle: As for `evaluate`.
+        max_chain: As for `evaluate`.
         scenarios: How many the forecast draws. The default is as for `evaluate`.
         seed: The same pool and seed give the same plan.
         threads: The default is all cores. The result does not depend on it.
@@ -111,29 +136,31 @@ def plan(
     [('ann', 'bo')]
     """
     check_uncertain(pool)
+    pool = pool._under(untested, max_cycle, max_chain)
     scoring = scoring_scenarios(pool, scenarios, seed)
     request = Request(pool, budget, total, scoring.seed, Threads(threads), effort)
-    given = checked_parameters(parameters, method, PLAN_METHODS)
+    if not callable(method):
+        suited(pool, method)
+    given = checked_parameters(parameters, method, methods_for(pool))
     if not sets_size(given):
         request.require_budget()
     name, tests = choose(request, method, given)
-    valuations = [
-        BestMatching(pool, pool._status != Status.FAILED),
-        BestMatching(pool, request.tested(tests)),
-    ]
-    everything, planned = simulate(valuations, scoring, request.workers)
+    planned = valuation_of(pool, request.tested(tests))
+    scores = score(pool, [planned], scoring, request.workers)
     return Plan(
         pool=pool,
         method=name,
-        upper_bound=upper_bound(request, everything.value.estimate()),
+        upper_bound=upper_bound(request, scores.everything.value.estimate()),
         guarantee=_guarantee(request, name, given),
         _tests=frozen(request.by_worth(tests)),
-        _planned=planned,
-        _everything=everything,
+        _score=scores.plans[0],
+        _everything=scores.everything,
     )
 
 
 def _guarantee(request: Request, name: str, parameters: Mapping[str, Any]) -> str | None:
+    if request.pool._rules.allows_untested:
+        return None
     no_limit = request.per_participant is None and request.total is None
     if no_limit and (request.pool._budget == NO_BUDGET).all() and name in GUARANTEES:
         return GUARANTEES[name](request, **parameters)
@@ -149,7 +176,7 @@ def choose(
         name = getattr(method, "__name__", type(method).__name__)
         tests = np.unique(pool._positions(method(pool, request.budget)))
     else:
-        run = choice(method, PLAN_METHODS, "method")
+        run = suited(pool, method)
         name, tests = method, np.unique(run(request, **(parameters or {})))
     if len(again := tests[pool._status[tests] != Status.UNTESTED]):
         raise InputError(f"{name} chose {listing(pool._name(again))}, tested or booked before")

@@ -2,7 +2,13 @@
 
 from collections.abc import Callable
 
+from probematch._core.arguments import choice
 from probematch._core.arrays import Ints
+from probematch._core.errors import InputError, listing
+from probematch._core.exchange import Exchange
+from probematch._core.pool import Pool
+from probematch._planning.exchange import baselines
+from probematch._planning.exchange.search import search_exchange
 from probematch._planning.methods import akl, b_matching, edcs, matching_cover, sampling, top_k
 from probematch._planning.methods.search import search
 
@@ -20,6 +26,15 @@ PLAN_METHODS: dict[str, Method] = {
     "top_k": top_k.top_k,
 }
 
+EXCHANGE_METHODS: dict[str, Method] = {
+    "search": search_exchange,
+    "as_if_certain": baselines.as_if_certain,
+    "repeated_optima": baselines.repeated_optima,
+    "sampled_optima": baselines.sampled_optima,
+}
+
+METHOD_NAMES = list(PLAN_METHODS | EXCHANGE_METHODS)
+
 # What is proved of a method that runs under no budget. Each takes the arguments of its method.
 GUARANTEES: dict[str, Callable[..., str | None]] = {
     "matching_cover": matching_cover.guarantee,
@@ -28,3 +43,16 @@ GUARANTEES: dict[str, Callable[..., str | None]] = {
     "edcs": edcs.guarantee,
     "b_matching": b_matching.guarantee,
 }
+
+
+def methods_for(pool: Pool) -> dict[str, Method]:
+    return EXCHANGE_METHODS if isinstance(pool, Exchange) else PLAN_METHODS
+
+
+def suited(pool: Pool, name: str) -> Method:
+    """The method of this name, unless it is for the other kind of pool."""
+    methods = methods_for(pool)
+    if isinstance(name, str) and name in METHOD_NAMES and name not in methods:
+        suits, this = ("pairs", "an exchange") if name in PLAN_METHODS else ("exchanges", "pairs")
+        raise InputError(f"{name} only suits {suits}; for {this} use one of {', '.join(methods)}")
+    return choice(name, methods, "method")

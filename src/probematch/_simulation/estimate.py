@@ -2,14 +2,16 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import accumulate
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from probematch._core.arrays import Floats
+
+Bound = Literal["upper", "lower"]
 
 
 @dataclass(frozen=True)
@@ -21,11 +23,15 @@ class Estimate:
         standard_error: The sampling error of that average. It does not say how much the real
             outcome may differ from it, and it cannot see outcomes too rare to have been drawn.
         scenarios: How many were drawn.
+        bound: None if every scenario was solved exactly. In a large exchange some may not be.
+            Then "upper" says that they counted for a bound on their optimum, and "lower" that
+            they counted for the best matching found.
     """
 
     mean: float
     standard_error: float
     scenarios: int
+    bound: Bound | None = field(default=None, repr=False)
 
 
 def ratio(part: Estimate, whole: Estimate, difference: Estimate) -> Estimate:
@@ -39,7 +45,8 @@ def ratio(part: Estimate, whole: Estimate, difference: Estimate) -> Estimate:
     r = part.mean / whole.mean
     x, y, d = (each.standard_error / whole.mean for each in (part, whole, difference))
     variance = r * d**2 + (1 - r) * (x**2 - r * y**2)
-    return Estimate(r, math.sqrt(max(variance, 0)), whole.scenarios)
+    bound: Bound | None = "lower" if whole.bound == "upper" else part.bound
+    return Estimate(r, math.sqrt(max(variance, 0)), whole.scenarios, bound)
 
 
 @dataclass(frozen=True)
@@ -49,24 +56,27 @@ class Moments:
     count: int
     mean: float
     scatter: float  # the root of the summed squared deviations
+    bound: Bound | None = None
 
     @classmethod
-    def of(cls, values: Floats) -> Self:
+    def of(cls, values: Floats, bound: Bound | None = None) -> Self:
         mean = float(values[0] + ((values - values[0]) / len(values)).sum())
         deviations = values - mean
         scale = float(np.abs(deviations).max()) or 1.0
-        return cls(len(values), mean, scale * math.sqrt(np.square(deviations / scale).sum()))
+        scatter = scale * math.sqrt(np.square(deviations / scale).sum())
+        return cls(len(values), mean, scatter, bound)
 
     def __add__(self, other: Self) -> Self:
         count = self.count + other.count
         gap = other.mean - self.mean
         between = gap * math.sqrt(self.count * other.count / count)
         scatter = math.hypot(self.scatter, other.scatter, between)
-        return type(self)(count, self.mean + gap * (other.count / count), scatter)
+        mean = self.mean + gap * (other.count / count)
+        return type(self)(count, mean, scatter, self.bound or other.bound)
 
     def estimate(self) -> Estimate:
         error = self.scatter / math.sqrt(self.count * (self.count - 1))
-        return Estimate(self.mean, error, self.count)
+        return Estimate(self.mean, error, self.count, self.bound)
 
 
 @dataclass(frozen=True)

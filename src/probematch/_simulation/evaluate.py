@@ -7,13 +7,16 @@ from typing import Protocol, runtime_checkable
 from probematch._core import limits
 from probematch._core.arguments import seed_value, whole_number
 from probematch._core.arrays import Mask
+from probematch._core.errors import InputError
+from probematch._core.exchange import Exchange
 from probematch._core.graph import Graph
 from probematch._core.pool import Pair, Pool, Status
+from probematch._core.rules import Untested
 from probematch._simulation.estimate import Estimate
 from probematch._simulation.executors import DaskClient, workers_for
 from probematch._simulation.scenarios import Stream, check_uncertain, draw, scoring_scenarios
-from probematch._simulation.simulate import Tally, simulate
-from probematch._simulation.valuation import BestMatching
+from probematch._simulation.simulate import Tally, affordable, simulate
+from probematch._simulation.valuation import valuation_of
 from probematch._simulation.workers import Workers
 
 
@@ -32,6 +35,9 @@ def evaluate(
     pool: Pool,
     plan: Tests = None,
     *,
+    untested: Untested | None = None,
+    max_cycle: int | None = None,
+    max_chain: int | None = None,
     scenarios: int | None = None,
     seed: int = 0,
     threads: int | None = None,
@@ -41,11 +47,17 @@ def evaluate(
 
     In each scenario every pair passes with its probability and every participant is present with
     theirs, all independently. The final matching is the heaviest among the pairs that have passed
-    already, or that are pending or planned and pass in the scenario.
+    already, or that are pending or planned and pass in the scenario. For an exchange the figure
+    is the expected number of transplants.
 
     Args:
         pool: The pool, with any results so far.
         plan: A `Plan`, a list of pairs of ids, or None to test every pair.
+        untested: With "exclude", the default, only tested pairs are matched. With "allow" an
+            untested pair may be, and counts for its weight times its probability. A cycle then
+            counts only if all its arcs pass, and a chain up to its first failure.
+        max_cycle: The most recipients in a cycle of an exchange. The default is 3.
+        max_chain: The most recipients of the pool that a chain serves. The default is 2.
         scenarios: How many to draw. The default is 10,000, and fewer for a large pool.
         seed: Plans that are evaluated with one seed meet the same scenarios.
         threads: The default is all cores. The result does not depend on it.
@@ -57,13 +69,16 @@ def evaluate(
     >>> abs(expected.mean - 0.75) < 4 * expected.standard_error
     True
     """
+    check_uncertain(pool)
+    pool = pool._under(untested, max_cycle, max_chain)
     return tally_plan(pool, plan, scenarios, seed, workers_for(threads, executor)).value.estimate()
 
 
 def tally_plan(pool: Pool, plan: Tests, count: int | None, seed: int, workers: Workers) -> Tally:
     check_uncertain(pool)
     scenarios = scoring_scenarios(pool, count, seed)
-    return simulate([BestMatching(pool, _tested(pool, plan))], scenarios, workers)[0]
+    valuations = [valuation_of(pool, tested_by(pool, plan))]
+    return simulate(valuations, affordable(valuations, scenarios), workers)[0]
 
 
 def draw_scenario(pool: Pool, plan: Tests = None, *, number: int = 0, seed: int = 0) -> Graph:
@@ -73,12 +88,14 @@ def draw_scenario(pool: Pool, plan: Tests = None, *, number: int = 0, seed: int 
     and the absent have a capacity of 0.
     """
     check_uncertain(pool)
+    if isinstance(pool, Exchange):
+        raise InputError("draw_scenario gives a graph of pairs, which an exchange is not")
     number = whole_number(number, "number", most=limits.MAX_SCENARIOS - 1)
     passes, present = draw(pool, seed_value(seed), Stream.SCORING, number)
-    return pool._graph(passes & _tested(pool, plan), present, pool.weight)
+    return pool._graph(passes & tested_by(pool, plan), present, pool.weight)
 
 
-def _tested(pool: Pool, plan: Tests) -> Mask:
+def tested_by(pool: Pool, plan: Tests) -> Mask:
     if plan is None:
         not_failed: Mask = pool._status != Status.FAILED
         return not_failed

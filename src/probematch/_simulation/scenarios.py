@@ -9,6 +9,7 @@ from probematch._core import limits
 from probematch._core.arguments import seed_value, whole_number
 from probematch._core.arrays import Floats, Mask
 from probematch._core.errors import InputError
+from probematch._core.exchange import Exchange
 from probematch._core.pool import Pool
 from probematch._matching.capacities import expanded_size
 from probematch._native import draw_scenario
@@ -33,15 +34,19 @@ class Scenarios:
     seed: int
     stream: int
     numbers: range
+    is_default: bool = False  # so a valuation that is costly may take fewer
 
 
 def scoring_scenarios(pool: Pool, count: int | None, seed: int) -> Scenarios:
-    if count is None:
+    is_default = count is None
+    if count is None and isinstance(pool, Exchange):
+        count = _DEFAULT_MOST  # the cost depends on the cycles and chains, which a valuation knows
+    elif count is None:
         size = expanded_size(pool.a, pool.b, pool.capacity) + len(pool.ids)
         affordable = _DEFAULT_SIZE // max(1, size)
         count = min(max(affordable, _DEFAULT_FEWEST), _DEFAULT_MOST)
     count = whole_number(count, "scenarios", least=limits.MIN_SCENARIOS, most=limits.MAX_SCENARIOS)
-    return Scenarios(seed_value(seed), Stream.SCORING, range(count))
+    return Scenarios(seed_value(seed), Stream.SCORING, range(count), is_default)
 
 
 def draw(pool: Pool, seed: int, stream: int, number: int) -> tuple[Mask, Mask]:

@@ -1,14 +1,15 @@
 """Value several sets of tests on common scenarios."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Self
 
 from probematch._core import progress
-from probematch._simulation.estimate import MatchCounts, Moments
+from probematch._core.arrays import Floats
+from probematch._simulation.estimate import Estimate, MatchCounts, Moments
 from probematch._simulation.scenarios import Scenarios
-from probematch._simulation.valuation import Check, Valuation
+from probematch._simulation.valuation import Check, Outcomes, Valuation
 from probematch._simulation.workers import Workers
 
 # A chunk is about this many pairs drawn, within these bounds on its scenarios. Chunks depend on
@@ -27,21 +28,43 @@ class Tally:
     value: Moments
     shortfall: Moments  # from the first valuation, scenario by scenario
     matches: MatchCounts
+    by_group: Mapping[str, Moments]
+
+    @classmethod
+    def of(cls, outcomes: Outcomes, reference: Floats) -> Self:
+        return cls(
+            Moments.of(outcomes.value, outcomes.bound),
+            Moments.of(reference - outcomes.value),
+            MatchCounts.of(outcomes.size),
+            {name: Moments.of(values) for name, values in outcomes.by_group.items()},
+        )
+
+    def groups(self) -> dict[str, Estimate]:
+        return {name: part.estimate() for name, part in self.by_group.items()}
 
     def __add__(self, other: Self) -> Self:
         return type(self)(
-            self.value + other.value, self.shortfall + other.shortfall, self.matches + other.matches
+            self.value + other.value, self.shortfall + other.shortfall, self.matches + other.matches,
+{name: part + other.by_group[name] for name, part in self.by_group.items()},
         )
 
 
 def chunks(valuations: Sequence[Valuation], scenarios: Scenarios) -> Iterator[Scenarios]:
     fewest, most = _SCENARIOS_PER_CHUNK
-    pairs = max(len(valuation.pairs) for valuation in valuations)
+    pairs = max(valuation.cost for valuation in valuations)
     step = min(max(_PAIRS_PER_CHUNK // (pairs + 1), fewest), most)
     if step >= _BATCH // 8:
         step = -(-step // _BATCH) * _BATCH
     numbers = scenarios.numbers
     return (replace(scenarios, numbers=numbers[i : i + step]) for i in range(0, len(numbers), step))
+
+
+def affordable(valuations: Sequence[Valuation], scenarios: Scenarios) -> Scenarios:
+    """A number of scenarios that was asked for is never cut."""
+    if not scenarios.is_default:
+        return scenarios
+    most = min(valuation.affordable for valuation in valuations)
+    return replace(scenarios, numbers=scenarios.numbers[:most])
 
 
 def simulate(
@@ -79,10 +102,8 @@ def _tally(
 ) -> tuple[list[Tally], list[Moments]]:
     valuations, contrasts = study
     solved = (valuation.solve(chunk, check) for valuation in valuations)
-    outcomes = [(outcome.value, outcome.size) for outcome in solved]
-    reference = outcomes[0][0]
-    tallies = [
-        Tally(Moments.of(value), Moments.of(reference - value), MatchCounts.of(size))
-        for value, size in outcomes
-    ]
-    return tallies, [Moments.of(outcomes[i][0] - outcomes[j][0]) for i, j in contrasts]
+    values, tallies = [], []
+    for outcomes in solved:
+        values.append(outcomes.value)
+        tallies.append(Tally.of(outcomes, values[0]))
+    return tallies, [Moments.of(values[i] - values[j]) for i, j in contrasts]

@@ -18,7 +18,7 @@ from probematch._planning.request import Request
 from probematch._planning.selection import Selection
 from probematch._simulation.scenarios import Scenarios, Stream
 from probematch._simulation.simulate import chunks
-from probematch._simulation.valuation import BestMatching, Check, Valuation
+from probematch._simulation.valuation import Check, Valuation, valuation_of
 
 # An R past both limits gets only a trial, in case that is enough to choose every pair.
 _SCENARIO_LIMIT = 10_000
@@ -30,7 +30,7 @@ _PATIENCE = 100
 
 def sampling(request: Request, *, R: int | None = None, epsilon: float | None = None) -> Ints:
     """Without R or epsilon, draw a scenario for each test that a participant may have."""
-    valuation = BestMatching(request.pool, request.tested(request.candidates))
+    valuation = valuation_of(request.pool, request.tested(request.candidates))
     if R is None:
         if epsilon is None:
             return _within_budget(request, valuation)

@@ -7,7 +7,7 @@ from probematch._matching.capacities import expanded_size
 from probematch._planning.request import Request
 from probematch._simulation.scenarios import Scenarios, Stream
 from probematch._simulation.simulate import Tally, simulate
-from probematch._simulation.valuation import BestMatching
+from probematch._simulation.valuation import valuation_of
 
 # Each plan gets about this many edges solved, within these bounds on its scenarios.
 _EDGES = 2_500_000
@@ -17,7 +17,7 @@ _MOST = 20_000
 
 def judge(request: Request, plans: Sequence[Ints]) -> list[Tally]:
     """Simulate the plans on common scenarios. Shortfalls are measured from the first."""
-    valuations = [BestMatching(request.pool, request.tested(tests)) for tests in plans]
+    valuations = [valuation_of(request.pool, request.tested(tests)) for tests in plans]
     pool, largest = request.pool, max((valuation.pairs for valuation in valuations), key=len)
     affordable = _EDGES // (1 + expanded_size(pool.a[largest], pool.b[largest], pool.capacity))
     count = int(min(max(affordable, _FEWEST), _MOST) * min(max(request.effort, 0.25), 16))

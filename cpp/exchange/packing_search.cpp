@@ -1,0 +1,118 @@
+#include "exchange/packing_search.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace probematch::exchange {
+namespace {
+
+constexpr double kTolerance = 1e-6;
+constexpr double kNearlyWhole = 1e-3;
+// After the first dive the search may make as many pivots again, and this many over the items.
+constexpr std::int64_t kSparePivots = 1'000'000;
+constexpr std::int64_t kLargeProblem = 2'000;  // sets; a larger one gets no spare pivots
+
+}  // namespace
+
+Packed PackingSearch::solve(const Lists& sets, std::int32_t item_count,
+                            std::span<const double> gain, Interrupt& interrupt) {
+  sets_ = &sets;
+  gain_ = gain;
+  gains_are_whole_ = std::ranges::all_of(gain, [](double g) { return g == std::floor(g); });
+  lp_.reset(sets, item_count, gain);
+  used_.resize(item_count);
+  open_.clear();
+  ruled_out_.clear();
+  best_.clear();
+  best_gain_ = 0;
+
+  const double root = relax(interrupt);
+  const std::int64_t spare = sets.size() > kLargeProblem ? 0 : kSparePivots / item_count;
+  const std::int64_t most_pivots = 2 * lp_.pivots() + spare;
+  std::int64_t nodes = 0;
+  for (double bound = root; can_improve(root); bound = relax(interrupt), ++nodes) {
+    if (can_improve(bound)) {
+      const std::int32_t set = fractional_set();
+      if (set < 0) return {best_, root - best_gain_};  // rounding has spoilt the relaxation
+      open_.push_back({set, ruled_out_.size(), bound});
+      take(set);
+    } else if (!backtrack()) {
+      break;
+    } else if (lp_.pivots() + nodes > most_pivots) {
+      return {best_, root - best_gain_};
+    }
+  }
+  return {best_, 0};
+}
+
+double PackingSearch::relax(Interrupt& interrupt) {
+  const double bound = lp_.optimise(interrupt);
+  interrupt.count(sets_->size());
+  round_to_packing();
+  return gains_are_whole_ ? std::floor(bound + kTolerance) : bound;
+}
+
+bool PackingSearch::can_improve(double bound) const { return bound > best_gain_ + kTolerance; }
+
+// Takes the sets of the basis by falling share, if they still fit.
+void PackingSearch::round_to_packing() {
+  order_.clear();
+  for (const std::int32_t variable : lp_.basis()) {
+    if (variable < sets_->size()) order_.push_back(variable);
+  }
+  std::ranges::sort(order_, {}, [&](std::int32_t set) { return std::pair(-lp_.share(set), set); });
+  std::ranges::fill(used_, 0);
+  rounded_.clear();
+  double total = 0;
+  for (const std::int32_t set : order_) {
+    if (std::ranges::any_of((*sets_)[set], [&](std::int32_t i) { return used_[i]; })) continue;
+    for (const std::int32_t item : (*sets_)[set]) used_[item] = 1;
+    rounded_.push_back(set);
+    total += gain_[set];
+  }
+  if (total > best_gain_) {
+    best_gain_ = total;
+    best_.swap(rounded_);
+  }
+}
+
+// The one with the largest share, or -1.
+std::int32_t PackingSearch::fractional_set() const {
+  for (const std::int32_t set : order_) {
+    const double share = lp_.share(set);
+    if (lp_.gain(set) > 0 && share > kNearlyWhole && share < 1 - kNearlyWhole) return set;
+  }
+  return -1;
+}
+
+// With all its rivals ruled out, the relaxation takes a set whole.
+void PackingSearch::take(std::int32_t set) {
+  std::ranges::fill(used_, 0);
+  for (const std::int32_t item : (*sets_)[set]) used_[item] = 1;
+  for (std::int32_t rival = 0; rival < sets_->size(); ++rival) {
+    if (rival == set || lp_.gain(rival) < 0) continue;
+    if (std::ranges::any_of((*sets_)[rival], [&](std::int32_t i) { return used_[i]; })) {
+      rule_out(rival);
+    }
+  }
+}
+
+void PackingSearch::rule_out(std::int32_t set) {
+  lp_.set_gain(set, -1);
+  ruled_out_.push_back(set);
+}
+
+// Moves to the other side of the deepest branch that could still improve, if there is one.
+bool PackingSearch::backtrack() {
+  while (!open_.empty() && !can_improve(open_.back().bound)) open_.pop_back();
+  if (open_.empty()) return false;
+  const Branch branch = open_.back();
+  open_.pop_back();
+  for (; ruled_out_.size() > branch.ruled_out; ruled_out_.pop_back()) {
+    lp_.set_gain(ruled_out_.back(), gain_[ruled_out_.back()]);
+  }
+  rule_out(branch.set);
+  return true;
+}
+
+}  // namespace probematch::exchange
