@@ -1,5 +1,10 @@
 """A number that no plan within the budget can beat."""
 
+import math
+
+from probematch._core.exchange import Exchange
+from probematch._planning.bounds.exchange import certain_bound, reach_bound
+from probematch._planning.bounds.screening import screening_bound
 from probematch._planning.bounds.degrees import degree_bound
 from probematch._planning.bounds.descent import star_bound
 from probematch._planning.bounds.playable import Playable
@@ -14,6 +19,11 @@ _ALIKE = 0.75
 
 def upper_bound(request: Request, test_everything: Estimate) -> float:
     """The least of the bounds whose conditions hold."""
+    if isinstance(pool := request.pool, Exchange):
+        sampled = sampled_bound(request, test_everything)
+        return min(reach_bound(request), sampled if sampled < math.inf else certain_bound(pool))
+    if pool._rules.allows_untested:
+        return min(sampled_bound(request, test_everything), screening_bound(request))
     pairs = Playable.of(request)
     if not len(pairs.worth):
         return 0.0

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from probematch._core.exchange import Exchange
 from probematch._planning.request import Request
 from probematch._simulation.estimate import Estimate
 
@@ -18,11 +19,16 @@ def sampled_bound(request: Request, test_everything: Estimate) -> float:
     """Infinite if the sample is too small."""
     pool, useful = request.pool, request.weight > 0
     certain = (pool.probability == 1) & (pool.presence[pool.a] == 1) & (pool.presence[pool.b] == 1)
+    if isinstance(pool, Exchange):
+        certain[pool._steps.arc[pool.presence[pool._steps.giver] < 1]] = False
     if certain[useful].all():
         return test_everything.mean * (1 + _ROUNDING)
     if test_everything.scenarios < _FEWEST_SCENARIOS:
         return math.inf
     margin = _STANDARD_ERRORS * test_everything.standard_error
+    if isinstance(pool, Exchange):  # one more arc that works brings in at most one more route
+        longest = max(pool._rules.max_cycle, pool._rules.max_chain)
+        return test_everything.mean + max(margin, longest * _UNSEEN / test_everything.scenarios)
     return test_everything.mean + margin + _overlooked(request, test_everything)
 
 

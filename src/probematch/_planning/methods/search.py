@@ -1,16 +1,19 @@
 """The default method: anneal on a noise-free estimate, and let simulation check the result."""
 
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 
 from probematch._core import progress
 from probematch._core.arrays import Ints
+from probematch._core.pool import Status
 from probematch._planning.methods.top_k import top_k
 from probematch._planning.request import Request
 from probematch._planning.search import enumeration
 from probematch._planning.search.annealer import Annealed, Annealer, Run
-from probematch._planning.search.referee import judge
+from probematch._planning.search.referee import best_simulated, judge
+from probematch._planning.search.screening import screening_plans
 from probematch._planning.selection import Selection
 from probematch._simulation.estimate import Estimate
 
@@ -26,16 +29,27 @@ def search(request: Request) -> Ints:
     """The best plan for a tiny pool, and otherwise the best that annealing finds."""
     if request.budget.total == 0:
         return request.candidates[:0]
+    if request.pool._rules.allows_untested:
+        return _screen(request)
     booked = np.flatnonzero(request.pool._booked & (request.worth > 0))
     if len(booked) + len(request.candidates) <= enumeration.MOST_PAIRS:
         return enumeration.best_plan(request, booked)
     return _improve(request, booked, [_repeated_matchings(request), top_k(request)])
 
 
+def _screen(request: Request) -> Ints:
+    """The plan for tested pairs alone is one rival, since it suits budgets that reach everyone."""
+    pool = request.pool
+    is_sure = (pool._status == Status.UNTESTED) & (pool.probability == 1)
+    known = pool._with_tests(np.where(is_sure, np.int8(Status.PASSED), pool._status), pool._round)
+    tested_only = search(replace(request, pool=known._under("exclude", None, None)))
+    return best_simulated(request, [*screening_plans(request), tested_only])
+
+
 def _improve(request: Request, booked: Ints, starts: list[Ints]) -> Ints:
     annealer = Annealer(request, booked, starts)
     if not annealer.is_affordable:
-        return _best_simulated(request, starts)
+        return best_simulated(request, starts)
     if len(starts[0]) == len(request.candidates):
         return _without_idle_tests(request, annealer.run(Run(starts[0], 0)))
     progress.report("Searching")
@@ -59,10 +73,6 @@ def _repeated_matchings(request: Request) -> Ints:
     selection.add_matchings(_STARTING_MATCHINGS)
     selection.fill()
     return selection.pairs
-
-
-def _best_simulated(request: Request, plans: list[Ints]) -> Ints:
-    return plans[int(np.argmax([tally.value.mean for tally in judge(request, plans)]))]
 
 
 def _final_choice(

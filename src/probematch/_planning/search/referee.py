@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from probematch._core.arrays import Ints
 from probematch._matching.capacities import expanded_size
 from probematch._planning.request import Request
@@ -13,6 +15,7 @@ from probematch._simulation.valuation import valuation_of
 _EDGES = 2_500_000
 _FEWEST = 16
 _MOST = 20_000
+_SHARES = 4  # and no plan gets more than one such share of a forecast's work
 
 
 def judge(request: Request, plans: Sequence[Ints]) -> list[Tally]:
@@ -20,6 +23,11 @@ def judge(request: Request, plans: Sequence[Ints]) -> list[Tally]:
     valuations = [valuation_of(request.pool, request.tested(tests)) for tests in plans]
     pool, largest = request.pool, max((valuation.pairs for valuation in valuations), key=len)
     affordable = _EDGES // (1 + expanded_size(pool.a[largest], pool.b[largest], pool.capacity))
+    affordable = min(affordable, *(each.affordable // _SHARES for each in valuations))
     count = int(min(max(affordable, _FEWEST), _MOST) * min(max(request.effort, 0.25), 16))
     scenarios = Scenarios(request.seed, Stream.CHOOSING, range(count))
     return simulate(valuations, scenarios, request.workers, "Checking plans")
+
+
+def best_simulated(request: Request, plans: Sequence[Ints]) -> Ints:
+    return plans[int(np.argmax([tally.value.mean for tally in judge(request, plans)]))]

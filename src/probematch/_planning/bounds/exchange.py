@@ -1,0 +1,41 @@
+"""Bounds on an exchange's expected transplants that need no sampling."""
+
+import numpy as np
+
+from probematch._core.arrays import Floats, Ints, ranks_within
+from probematch._core.exchange import Exchange
+from probematch._exchange.best import exchange_bound
+from probematch._exchange.valuation import possible_steps
+from probematch._planning.request import Request
+
+_ROUNDING = 1e-12
+
+
+def certain_bound(pool: Exchange) -> float:
+    """No scenario beats the one in which nothing fails."""
+    return exchange_bound(pool, possible_steps(pool)) * (1 + _ROUNDING)
+
+
+def reach_bound(request: Request) -> float:
+    """A recipient needs to be there, with one arc that works among the few that they can have."""
+    pool, budget = request.pool, request.budget
+    chance = pool.probability * pool.presence[pool.a] * (request.weight > 0)
+    booked = np.flatnonzero(pool._booked)
+    # The one untested arc that the final matching may try is like one more test for everyone.
+    tries = int(pool._rules.allows_untested)
+    open_ = np.flatnonzero(~pool._booked) if tries else request.candidates
+    open_ = open_[np.lexsort([-chance[open_], pool.b[open_]])]
+    recipient = pool.b[open_]
+    rank = ranks_within(np.bincount(recipient))
+    free = np.concatenate([booked, open_[rank < tries]])
+    new = open_[(rank >= tries) & (rank < tries + budget.per_participant[recipient])]
+    by_budget = _reached(request, chance, np.concatenate([free, new]))
+    by_total = _reached(request, chance, free) + np.sort(request.worth[new])[::-1][: budget.total].sum()
+    return min(by_budget, float(by_total)) * (1 + _ROUNDING)
+
+
+def _reached(request: Request, chance: Floats, arcs: Ints) -> float:
+    pool = request.pool
+    all_fail = np.ones(len(pool.ids))
+    np.multiply.at(all_fail, pool.b[arcs], 1 - chance[arcs])
+    return float(pool.presence @ (1 - all_fail))

@@ -1,0 +1,1 @@
+"""Choosing the crossmatches of a kidney exchange."""
