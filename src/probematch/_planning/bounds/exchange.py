@@ -19,10 +19,11 @@ def certain_bound(pool: Exchange) -> float:
 def reach_bound(request: Request) -> float:
     """A recipient needs to be there, with one arc that works among the few that they can have."""
     pool, budget = request.pool, request.budget
-    chance = pool.probability * pool.presence[pool.a] * (request.weight > 0)
     booked = np.flatnonzero(pool._booked)
     # The one untested arc that the final matching may try is like one more test for everyone.
     tries = int(pool._rules.allows_untested)
+    # That try can go to whichever donor is there.
+    chance = pool.probability * (request.weight > 0) * (1 if tries else pool.presence[pool.a])
     open_ = np.flatnonzero(~pool._booked) if tries else request.candidates
     open_ = open_[np.lexsort([-chance[open_], pool.b[open_]])]
     recipient = pool.b[open_]
@@ -30,7 +31,8 @@ def reach_bound(request: Request) -> float:
     free = np.concatenate([booked, open_[rank < tries]])
     new = open_[(rank >= tries) & (rank < tries + budget.per_participant[recipient])]
     by_budget = _reached(request, chance, np.concatenate([free, new]))
-    by_total = _reached(request, chance, free) + np.sort(request.worth[new])[::-1][: budget.total].sum()
+    adds = np.sort(chance[new] * pool.presence[pool.b[new]])[::-1]
+    by_total = _reached(request, chance, free) + adds[: budget.total].sum()
     return min(by_budget, float(by_total)) * (1 + _ROUNDING)
 
 
