@@ -3,6 +3,7 @@
 NB_MODULE(_native, module) {
   module.doc() = "The compiled kernels of probematch.";
   probematch::bindings::bind_bounds(module);
+  probematch::bindings::bind_cycles(module);
   probematch::bindings::bind_heuristics(module);
   probematch::bindings::bind_matching(module);
   probematch::bindings::bind_online(module);

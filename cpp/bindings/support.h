@@ -82,6 +82,7 @@ void run_interruptibly(nb::handle check, Kernel kernel) {
 }
 
 void bind_bounds(nb::module_& module);
+void bind_cycles(nb::module_& module);
 void bind_heuristics(nb::module_& module);
 void bind_matching(nb::module_& module);
 void bind_online(nb::module_& module);

@@ -13,6 +13,11 @@ def best_stars(*, first_arc: Annotated[NDArray[numpy.int64], dict(shape=(None,),
     Return each star's best profit, each arc's reach (-1 if unchosen), and the work done.
     """
 
+def list_routes(n: int, giver: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], recipient: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], donor: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], *, starts: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)] | None, longest: int, limit: int) -> NDArray[numpy.int32] | None:
+    """
+    Return the chains from `starts`, or else the cycles; None if they pass the limit.
+    """
+
 def karp_sipser(u: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], v: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], label: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], label_count: int, seed: int) -> tuple[NDArray[numpy.int32], NDArray[numpy.int32], int, int, int, int]:
     """
     Return the mates, the core, its edge count, the pairs of phase 1, the random pairs and the steps.
