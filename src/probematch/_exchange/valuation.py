@@ -13,9 +13,10 @@ from probematch._simulation.estimate import Bound
 from probematch._simulation.scenarios import Scenarios, useful_weights
 from probematch._simulation.valuation import Check, Outcomes, Valuation, valuation_of
 
-# By default a forecast does this much work on one set of tests, in some five seconds.
-_DEFAULT_WORK = 100_000_000
+# By default a forecast does this much work on one set of tests, in some ten seconds.
+_DEFAULT_WORK = 200_000_000
 _FEWEST_SCENARIOS = 8
+_UNTESTED_COST = 3  # failures thin out a scenario, but untested arcs are always there
 
 
 def possible_steps(pool: Exchange) -> Mask:
@@ -36,7 +37,7 @@ class BestExchange:
         graph, possible = pool._steps, possible_steps(pool)
         usable = possible & (tested[graph.arc] | pool._rules.allows_untested)
         self._solver = solver_for(pool, np.flatnonzero(usable))
-        self.cost = self._solver.cost
+        self.cost = self._solver.cost * (1 if tested[graph.arc[usable]].all() else _UNTESTED_COST)
         self.affordable = max(_DEFAULT_WORK // self.cost, _FEWEST_SCENARIOS)
         # Testing everything serves as a ceiling, and a plan must not be flattered.
         self._bound: Bound = "upper" if tested[graph.arc[possible]].all() else "lower"

@@ -20,7 +20,7 @@ from probematch._simulation.valuation import valuation_of
 _OPTIMUM_EFFORT = 0.25
 _MOST_OPTIMA = 30
 # Each look at the sampled optima gets this share of a forecast's work.
-_FIRST_SHARE, _LATER_SHARE = 0.5, 0.05
+_FIRST_SHARE, _LATER_SHARE = 0.25, 0.03
 _DROPPED = 0.35  # of a participant's tests beyond their budget, after each look
 
 

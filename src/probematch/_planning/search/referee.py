@@ -15,7 +15,7 @@ from probematch._simulation.valuation import valuation_of
 _EDGES = 2_500_000
 _FEWEST = 16
 _MOST = 20_000
-_SHARES = 4  # and no plan gets more than one such share of a forecast's work
+_SHARES = 8  # and no plan gets more than one such share of a forecast's work
 
 
 def judge(request: Request, plans: Sequence[Ints]) -> list[Tally]:

@@ -10,7 +10,7 @@ from probematch._planning.request import Request
 from probematch._planning.search.usage import times_matched
 from probematch._planning.selection import Selection
 
-_SHARE = 0.3  # of a forecast's work, for each look at sampled optima
+_SHARE = 0.2  # of a forecast's work, for each look at sampled optima
 
 
 def screening_plans(request: Request) -> list[Ints]:
