@@ -10,6 +10,7 @@ from pathlib import Path
 from probematch._core import limits
 from probematch._core.errors import InputError, WriteError
 from probematch._core.origin import Source
+from probematch._formats.unpack import unpack
 
 FilePath = str | os.PathLike[str]
 
@@ -25,7 +26,7 @@ def read_file(path: FilePath) -> tuple[Source, bytes]:
             data = file.read()
     except OSError as error:
         raise InputError(f"{name}: cannot read it ({error.strerror}). Check the path") from None
-    return Source(name, Path(path).absolute(), hashlib.sha256(data).hexdigest()), data
+    return Source(name, Path(path).absolute(), hashlib.sha256(data).hexdigest()), unpack(name, data)
 
 
 def is_same_file(a: FilePath, b: FilePath) -> bool:
