@@ -1,0 +1,1 @@
+"""Kidney exchanges: one file for each format, and each gives a `Draft`."""

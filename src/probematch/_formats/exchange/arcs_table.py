@@ -1,0 +1,101 @@
+"""The table of `donor,donor_of,recipient[,probability][,score]`."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from probematch._core import limits
+from probematch._core.errors import warn
+from probematch._formats.cells import read_ids
+from probematch._formats.exchange.draft import Draft
+from probematch._formats.headers import plain
+from probematch._formats.numbers import read_chances, read_weights
+from probematch._formats.table import Table, quoted
+
+# What people write for "no recipient". Taken as an id, it would silently cost the donor's chains.
+NO_RECIPIENT = {"altruist", "altruistic", "nondirected", "ndd", "nondirecteddonor"}
+_PLACEHOLDERS = NO_RECIPIENT | {"", "0", "na", "nan", "none", "null", "nil"}
+
+
+def read_arcs(table: Table, default_probability: float | None) -> Draft:
+    """A row with no recipient names a donor who has no arc."""
+    if len(table) > limits.EXCHANGE_ARCS:
+        raise table.error(
+            limits.EXCHANGE_ARCS,
+            f"{len(table):,} arcs is past the limit of {limits.EXCHANGE_ARCS:,}. Split the pool",
+        )
+    draft = Draft(table.name)
+    donors, own, recipients = read_ids(table, "a"), _ids(table, "donor_of"), _ids(table, "b")
+    _refuse_placeholders(table, own, set(recipients))
+    _add_donors(draft, table, donors, own)
+    _warn_of_repeats(table, list(zip(donors, own, recipients, strict=True)))
+    _warn_of_uneven_arcs(draft, table, donors, own, recipients)
+    draft.arcs = [arc for arc in zip(donors, recipients, strict=True) if arc[1]]
+    draft.recipients.update(filter(None, recipients))
+    if not draft.arcs:
+        raise table.header_error("there are no arcs below the header. Add a row for each")
+    arcs = table.selected(list(map(bool, recipients)))
+    draft.score = read_weights(arcs).tolist() if "weight" in arcs else [1] * len(arcs)
+    if "probability" in arcs:
+        draft.probability = read_chances(arcs, "probability", default_probability)
+        if default_probability is not None and all(arcs["probability"]):
+            warn(f"{table.name}: every arc has its own probability, so --probability is not used")
+    return draft
+
+
+def _ids(table: Table, column: str) -> list[str]:
+    """The ids of a column that may have empty cells."""
+    is_filled = list(map(bool, table[column]))
+    filled = iter(read_ids(table.selected(is_filled), column))
+    return [next(filled) if has_id else "" for has_id in is_filled]
+
+
+def _refuse_placeholders(table: Table, own: list[str], receiving: set[str]) -> None:
+    for name in dict.fromkeys(own):
+        is_number = plain(name) == "0" and any(map(str.isdigit, receiving))
+        if name and name not in receiving and plain(name) in _PLACEHOLDERS and not is_number:
+            raise table.error(
+                own.index(name),
+                f"{quoted(name)} under {quoted(table.title('donor_of'))} may mean nobody. Leave "
+                "the cell empty for a non-directed donor, or give the recipient another id",
+            )
+
+
+def _add_donors(draft: Draft, table: Table, donors: list[str], own: list[str]) -> None:
+    named = defaultdict(set)
+    for donor, recipient in zip(donors, own, strict=True):
+        named[donor].add(recipient)
+    for donor, recipients in named.items():
+        if "" in recipients and len(recipients) > 1:
+            rows = {bool(own[row]): row for row, name in enumerate(donors) if name == donor}
+            raise table.error(
+                sorted(rows.values()),
+                f"the donor {quoted(donor)} is non-directed in one row and paired in another. "
+                f"Fill in {quoted(table.title('donor_of'))} in all their rows, or in none",
+            )
+        draft.add_donor(donor, recipients - {""})
+
+
+def _warn_of_repeats(table: Table, rows: list[tuple[str, str, str]]) -> None:
+    first: dict[tuple[str, str, str], int] = {}
+    copy_of = np.array([first.setdefault(row, i) for i, row in enumerate(rows)])
+    if len(first) < len(rows):
+        repeated = np.flatnonzero(np.bincount(copy_of)[copy_of] > 1)
+        table.warn(repeated, "arcs are repeated; the best copy of each counts")
+
+
+def _warn_of_uneven_arcs(
+    draft: Draft, table: Table, donors: list[str], own: list[str], recipients: list[str]
+) -> None:
+    """A donor's arcs hold for all their recipients, so rows that differ may hide a mistyped id."""
+    rows: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for row, donor in enumerate(donors):
+        if len(draft.donor_of[donor]) > 1 and recipients[row]:
+            rows[donor][own[row]].append(row)
+    for donor, by_own in rows.items():
+        if len({frozenset(recipients[row] for row in each) for each in by_own.values()}) > 1:
+            table.warn(
+                [each[0] for each in by_own.values()],
+                f"the donor {quoted(donor)} has several recipients of their own, and may give "
+                "once, by any of their arcs, on behalf of any of them",
+            )

@@ -1,0 +1,55 @@
+"""Which files hold an exchange in a format of its own, and which others belong with them."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from probematch._core.errors import InputError
+from probematch._core.origin import Source
+from probematch._formats.exchange.draft import Draft
+from probematch._formats.exchange.input_ndds import add_ndds, read_input
+from probematch._formats.exchange.kep_json import read_json
+from probematch._formats.exchange.kep_xml import read_xml
+from probematch._formats.exchange.preflib import DAT_HEADER, add_dat, read_wmd
+from probematch._formats.files import read_file
+from probematch._formats.unpack import format_suffix
+
+_READERS = {".json": read_json, ".xml": read_xml, ".wmd": read_wmd, ".input": read_input}
+_COMPANIONS: dict[str, tuple[str, Callable[[Draft, str, bytes], None]]] = {
+    ".wmd": (".dat", add_dat),
+    ".input": (".ndds", add_ndds),
+}
+_FIRST_BYTES = 4096
+
+
+def read_exchange_file(source: Source, data: bytes) -> Draft | None:
+    """None if the file is of another kind, such as a table."""
+    name, suffix = source.name, format_suffix(source.name)
+    if suffix == ".ndds" or is_dat(name, data):
+        main = ".input" if suffix == ".ndds" else ".wmd"
+        raise InputError(
+            f"{name}: this is only part of a pool. Give the {main} file of the same name, and "
+            "this one is read with it"
+        )
+    if suffix not in _READERS or (suffix == ".xml" and b"<graphml" in data[:_FIRST_BYTES]):
+        return None
+    draft = _READERS[suffix](name, data)
+    if suffix in _COMPANIONS:
+        own_suffix, add = _COMPANIONS[suffix]
+        if path := _beside(name, suffix, own_suffix):
+            draft.companions[own_suffix[1:]], contents = read_file(path)
+            add(draft, path, contents)
+    draft.warn_of_repeated_arcs()
+    return draft
+
+
+def is_dat(name: str, data: bytes) -> bool:
+    return format_suffix(name) == ".dat" and DAT_HEADER.encode() in data[:_FIRST_BYTES]
+
+
+def _beside(name: str, suffix: str, wanted: str) -> str | None:
+    """The file of the same name with the wanted suffix, compressed as this one is or not at all."""
+    packing = "" if name.lower().endswith(suffix) else Path(name).suffix
+    stem = name[: -len(suffix + packing)]
+    names = (stem + middle + end for middle in (wanted, wanted.upper()) for end in (packing, ""))
+    return next(filter(os.path.exists, names), None)

@@ -1,0 +1,87 @@
+"""What a file says of an exchange, before ids become numbers."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+
+from numpy.typing import ArrayLike
+
+from probematch._core.arrays import frozen
+from probematch._core.errors import InputError, listing, warn
+from probematch._core.exchange import Exchange
+from probematch._core.origin import Origin, Source
+from probematch._formats.numbers import Number
+from probematch._formats.table import quoted
+
+Person = tuple[str, bool]  # an id, and whether it is a recipient's
+
+
+@dataclass
+class Draft:
+    """A reader fills this in, and the participants table adds to it."""
+
+    name: str
+    companions: dict[str, Source] = field(default_factory=dict)  # files that were read with it
+    donor_of: dict[str, set[str]] = field(default_factory=dict)  # empty if non-directed
+    recipients: set[str] = field(default_factory=set)
+    arcs: list[tuple[str, str]] = field(default_factory=list)
+    score: list[Number] = field(default_factory=list)
+    probability: ArrayLike | None = None
+    presence: dict[Person, float] = field(default_factory=dict)
+    budget: dict[Person, int] = field(default_factory=dict)
+    details: dict[str, dict[Person, str]] = field(default_factory=lambda: defaultdict(dict))
+
+    def add_donor(self, donor: str, own_recipients: set[str]) -> None:
+        self.donor_of[donor] = own_recipients
+        self.recipients |= own_recipients
+
+    def add_arc(self, donor: str, recipient: str, score: Number) -> None:
+        self.arcs.append((donor, recipient))
+        self.score.append(score)
+        self.recipients.add(recipient)
+
+    def exchange(self, default_probability: float | None) -> Exchange:
+        probability = default_probability if self.probability is None else self.probability
+        try:
+            pool = Exchange.from_arcs(
+                self.arcs,
+                donor_of=self.donor_of,
+                probability=probability,
+                score=self.score,
+                recipients=self.recipients,
+            )
+        except InputError as error:  # readers have checked all but the size
+            raise InputError(f"{self.name}: {error}. Split the pool") from None
+        people = list(zip(map(str, pool.ids), pool.is_recipient.tolist(), strict=True))
+        presence, budget = pool.presence.copy(), pool._budget.copy()
+        for number, person in enumerate(people):
+            presence[number] = self.presence.get(person, presence[number])
+            budget[number] = self.budget.get(person, budget[number])
+        details = {
+            header: tuple(cells.get(person, "") for person in people)
+            for header, cells in self.details.items()
+        }
+        return replace(
+            pool, presence=frozen(presence), _budget=frozen(budget), _origin=Origin(details=details)
+        )
+
+    def warn_of_repeated_arcs(self) -> None:
+        seen: set[tuple[str, str]] = set()
+        repeated = {}
+        for arc in self.arcs:
+            if arc in seen:
+                repeated[_in_words(arc)] = True
+            seen.add(arc)
+        if repeated:
+            arcs = listing(list(repeated), most=3)
+            warn(f"{self.name}: arcs are repeated, and the best copy of each counts: {arcs}")
+
+    def warn_of_direct_gifts(self) -> None:
+        if direct := [arc for arc in self.arcs if self.donor_of[arc[0]] == {arc[1]}]:
+            warn(
+                f"{self.name}: a gift to the donor's own recipient is no exchange, and is never "
+                f"chosen: {listing(list(map(_in_words, direct)), most=3)}"
+            )
+
+
+def _in_words(arc: tuple[str, str]) -> str:
+    return " to ".join(map(quoted, arc))
