@@ -9,6 +9,7 @@ from probematch._blockmodel.model import BlockModel
 from probematch._core import limits
 from probematch._core.arrays import Floats, Ints, degrees
 from probematch._core.errors import InputError, listing, warn
+from probematch._core.exchange import refuse_exchange
 from probematch._core.pool import Pool
 
 _UNEVEN = 1.5  # the variance of degrees, as a multiple of the model's
@@ -44,6 +45,7 @@ def fit_model(pool: Pool, *, groups: Sequence[str] | None = None) -> BlockModel:
     """
     if not isinstance(pool, Pool):
         raise InputError(f"expected a Pool, not {type(pool).__name__}")
+    refuse_exchange(pool, "a block model")
     members = _members(pool, _checked(pool, _group_column(pool) if groups is None else groups))
     n, classes = members.size.sum(), len(members.names)
     if n == 0:

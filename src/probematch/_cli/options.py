@@ -8,8 +8,13 @@ from typing import Any
 
 import click
 
+from probematch._cli.output import rules_given
 from probematch._cli.progress import showing_progress
 from probematch._core import limits, progress
+from probematch._core.errors import warn
+from probematch._core.exchange import Exchange
+from probematch._core.pool import Pool
+from probematch._core.rules import Rules
 from probematch._formats.read_pool import read_pool
 from probematch._simulation.cluster import connected
 
@@ -71,6 +76,30 @@ _POOL_OPTIONS = [
     click.option("--results", metavar="W", help="The worksheet, with the results so far."),
     *_READING_OPTIONS,
 ]
+_RULE_OPTIONS = [
+    click.option(
+        "--untested",
+        type=click.Choice(["exclude", "allow"]),
+        default="exclude",
+        help="Whether the final matching may use pairs that were not tested.",
+    ),
+    click.option(
+        "--max-cycle",
+        type=click.IntRange(0, limits.CYCLE_LENGTH),
+        default=Rules.max_cycle,
+        show_default=True,
+        metavar="K",
+        help="In an exchange: the most recipients in a cycle.",
+    ),
+    click.option(
+        "--max-chain",
+        type=click.IntRange(0, limits.CHAIN_LENGTH),
+        default=Rules.max_chain,
+        show_default=True,
+        metavar="L",
+        help="In an exchange: the most recipients of the pool in a chain.",
+    ),
+]
 _RUN_OPTIONS = [
     click.option(
         "--seed",
@@ -115,10 +144,21 @@ def pool_command(command: Callable[..., str]) -> Command:
         with showing_progress():
             progress.report("Reading")
             pool = read_pool(file, **{name: options.pop(name) for name in names})
+            pool = pool._under(*map(options.pop, ("untested", "max_cycle", "max_chain")))
+            _warn_of_idle_limits(pool, file)
             output = command(pool, **options)
         click.echo(output)
 
-    return pool_options(run)
+    with_options = pool_options(run)
+    for option in reversed(_RULE_OPTIONS):
+        with_options = option(with_options)
+    return with_options
+
+
+def _warn_of_idle_limits(pool: Pool, file: str) -> None:
+    for flag in () if isinstance(pool, Exchange) else rules_given():
+        if flag != "untested":
+            warn(f"{file}: this is a pool of pairs and no exchange, so --{flag} is not used")
 
 
 def pool_options(command: Command) -> Command:

@@ -12,6 +12,7 @@ from typing import Any
 
 import click
 import numpy as np
+from click.core import ParameterSource
 
 from probematch._core.errors import counted
 from probematch._core.origin import Source
@@ -59,6 +60,16 @@ def shown(name: object) -> str:
     return text if text.isprintable() else repr(text)
 
 
+def rules_given() -> dict[str, object]:
+    """The rules of the final matching that the present command was given, by flag."""
+    context = click.get_current_context()
+    return {
+        name.replace("_", "-"): context.params[name]
+        for name in ("untested", "max_cycle", "max_chain")
+        if context.get_parameter_source(name) == ParameterSource.COMMANDLINE
+    }
+
+
 def command_line(verb: str, **options: object) -> str:
     """A command on the same tables as the present one, ready to paste into a shell."""
     given = click.get_current_context().params
@@ -66,7 +77,7 @@ def command_line(verb: str, **options: object) -> str:
     if given["columns"]:
         kept["columns"] = ",".join(f"{key}={header}" for key, header in given["columns"].items())
     words = ["probematch", verb, given["file"]]
-    for name, value in (kept | options).items():
+    for name, value in (kept | rules_given() | options).items():
         words += [] if value is None else [f"--{name}", str(value)]
     return "  " + shlex.join(words)
 

@@ -14,6 +14,7 @@ from probematch._cli.options import pool_options
 from probematch._cli.progress import showing_progress
 from probematch._core import progress
 from probematch._core.errors import ProbematchWarning, counted, listing
+from probematch._core.exchange import refuse_exchange
 from probematch._core.pool import Pair, Pool, Status
 from probematch._formats.read_pool import read_pool
 from probematch._formats.worksheet import worksheet_to_extend, write_tests
@@ -56,6 +57,7 @@ def probe_command(
     ):
         progress.report("Reading")
         pool = read_pool(file, results=None if is_new else results, **tables)
+        refuse_exchange(pool, "probe")
         worksheet_to_extend(pool, path)  # refuse a wrong file before anyone is tested
         chosen = policy or default_policy(pool)
         run = PoolRun(pool, chosen, options["budget"], options["seed"], Orders.of(pool.ids))

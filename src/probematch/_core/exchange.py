@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from probematch._core import limits
 from probematch._core.arguments import chances, counts
-from probematch._core.arrays import Ints, Mask, Vertices, frozen, offsets, ranks_within
+from probematch._core.arrays import Floats, Ints, Mask, Vertices, frozen, offsets, ranks_within
 from probematch._core.errors import InputError, listing
 from probematch._core.origin import Origin
 from probematch._core.pool import NO_BUDGET, Pool
@@ -85,9 +85,13 @@ class Exchange(Pool):
             receiving = {*recipients, *(r for _, r in listed), *(r for _, r in pairings)}
             unknown = list(dict.fromkeys(d for d, _ in listed if d not in donor_of))
         except (TypeError, ValueError, AttributeError) as error:
-            raise InputError(f"expected (donor, recipient) arcs and a dict donor_of: {error}") from error
+            raise InputError(
+                f"expected (donor, recipient) arcs and a dict donor_of: {error}"
+            ) from error
         if unknown:
-            raise InputError(f"donor_of lacks {listing(unknown)}; give None for a non-directed donor")
+            raise InputError(
+                f"donor_of lacks {listing(unknown)}; give None for a non-directed donor"
+            )
         limits.check_limit(len(receiving), limits.EXCHANGE_RECIPIENTS, "recipients")
         limits.check_limit(len(listed), limits.EXCHANGE_ARCS, "arcs")
         people = [(d, False) for d in donor_of] + [(r, True) for r in receiving]
@@ -123,6 +127,17 @@ class Exchange(Pool):
         )
 
     @cached_property
+    def probability(self) -> Floats:
+        """Each arc's chance of passing its crossmatch: 1 if it has passed, and 0 if it has failed."""
+        source = self._origin.sources.get("pairs")
+        if self._prior is None and source and not self._origin.pairs_header:
+            raise InputError(
+                f"{source.name}: the file has no probabilities. Give every arc the same with "
+                "--probability P, or use a table of arcs with a probability column"
+            )
+        return super().probability
+
+    @cached_property
     def is_non_directed(self) -> Mask:
         """Whether each participant is a donor with no recipient of their own."""
         return frozen(~self.is_recipient & (self._own_counts == 0))
@@ -135,6 +150,13 @@ class Exchange(Pool):
     @property
     def _forecast_weight(self) -> Weights:
         return np.ones(len(self.a), dtype=np.int64)  # forecasts count transplants, not scores
+
+    def _own_recipients(self) -> dict[int, list[int]]:
+        """On whose behalf each paired donor may give."""
+        own: dict[int, list[int]] = {}
+        for donor, recipient in np.c_[self._paired_donor, self._own_recipient].tolist():
+            own.setdefault(donor, []).append(recipient)
+        return own
 
     @cached_property
     def _own_counts(self) -> Ints:
@@ -152,6 +174,20 @@ class Exchange(Pool):
         giver[is_paired] = self._own_recipient[pairing[is_paired]]
         kept = giver != recipient
         return Steps(arc[kept], giver[kept], donor[kept], recipient[kept])
+
+
+def refuse_exchange(pool: object, verb: str) -> None:
+    """For what only suits pairs. It would match arcs as if no donor had a recipient."""
+    if isinstance(pool, Exchange):
+        source = pool._origin.sources.get("pairs")
+        raise exchange_refused(source.name if source else "", verb)
+
+
+def exchange_refused(place: str, verb: str) -> InputError:
+    return InputError(
+        f"{place}{': ' if place else ''}this is a kidney exchange, and {verb} is for pairs, not "
+        "for cycles and chains. Use plan, evaluate, compare or match"
+    )
 
 
 def _as_list(own: Any) -> Sequence[Hashable]:

@@ -11,6 +11,7 @@ from probematch._core.errors import InputError, listing
 _SYNONYMS = {
     "a": "",
     "b": "",
+    "donor_of": "donorof ownrecipient pairedrecipient intendedrecipient",
     "probability": "p prob chance likelihood confidence passprobability successprobability",
     "weight": "w score value",
     "result": "results outcome testresult",
@@ -22,6 +23,9 @@ _SYNONYMS = {
     "side": "",
     "group": "",
 }
+# An arcs table is a pairs table with the column donor_of, and its own names for these.
+_EXCHANGE_NAMES = {"donor": "a", "recipient": "b", "score": "weight"}
+_EXCHANGE_ENDS = [["donor", "donorid"], ["recipient", "recipientid", "patient", "patientid"]]
 # Headers of two ends that come from one list of participants.
 _ONE_LIST = [("a", "b"), ("source", "target"), ("from", "to"), ("u", "v"), ("first", "second")]
 _NUMBERED_END = re.compile(r"(id|node|vertex|person|participant|name|pair|partner|player)[1a]")
@@ -42,10 +46,15 @@ def are_roles(a: str, b: str) -> bool:
     return (a, b) not in map(tuple, map(sorted, _ONE_LIST)) and (a[:-1] != b[:-1] or len(a) < 2)
 
 
+def is_donor(header: str) -> bool:
+    return plain(header) in _EXCHANGE_ENDS[0]
+
+
 def check_mapping(columns: Mapping[str, str] | None) -> dict[str, str]:
-    mapping = dict(columns or {})
+    mapping = {_EXCHANGE_NAMES.get(name, name): text for name, text in dict(columns or {}).items()}
     if unknown := [name for name in mapping if name not in _SYNONYMS]:
-        raise InputError(f"--columns knows no {listing(unknown)}; use {', '.join(_SYNONYMS)}")
+        known = ", ".join([*_SYNONYMS, *_EXCHANGE_NAMES])
+        raise InputError(f"--columns knows no {listing(unknown)}; use {known}")
     if not all(isinstance(header, str) and header.strip() for header in mapping.values()):
         raise InputError("--columns needs the text of a header for each column")
     if len(set(map(plain, mapping.values()))) < len(mapping):
@@ -74,6 +83,12 @@ class Layout:
             for position in taken:
                 names[position] = ""
         ends = dict(zip("ab", _usual_ends(names), strict=False))
+        donors, recipients = map(at, _EXCHANGE_ENDS)
+        if "donor_of" in wanted and (found.get("donor_of") or at(_SYNONYMS["donor_of"].split())):
+            # Beside a donor, columns A and B are antigens.
+            found = {"a": donors, "b": recipients} | found
+        elif not ends and donors and recipients:
+            ends = dict(zip("ab", _EXCHANGE_ENDS, strict=True))
         for column in wanted:
             usual = ends.get(column) or _SYNONYMS[column].split()
             found[column] = found.get(column) or at([column]) or at(usual)
@@ -96,5 +111,7 @@ def _usual_ends(names: list[str]) -> list[list[str]]:
     return []
 
 
-PAIRS = Layout(("a", "b"), ("probability", "weight", "round", "result"), "a,b,probability,weight")
+PAIRS = Layout(
+    ("a", "b"), ("donor_of", "probability", "weight", "round", "result"), "a,b,probability,weight"
+)
 PARTICIPANTS = Layout(("id",), ("presence", "budget", "capacity", "side"), "id,presence")

@@ -14,6 +14,9 @@ from probematch._core.errors import listing, warn
 from probematch._core.origin import Origin, Source
 from probematch._core.pool import NO_BUDGET, Pool
 from probematch._formats.delimited import read_table
+from probematch._formats.exchange.arcs_table import holds_arcs, read_arcs
+from probematch._formats.exchange.assemble import exchange_of
+from probematch._formats.exchange.detect import read_exchange_file
 from probematch._formats.files import FilePath, read_file
 from probematch._formats.headers import PAIRS, PARTICIPANTS, Layout, are_roles, check_mapping, plain
 from probematch._formats.numbers import read_chances, read_counts, read_weights
@@ -53,23 +56,35 @@ def read_pool(
     def table(role: str, layout: Layout) -> Table:
         return read_mapped_table(*files[role], layout, mapping)
 
-    pair_rows = table("pairs", PAIRS)
-    if len(pair_rows) == 0:
-        raise pair_rows.header_error("there are no pairs below the header. Add a row for each")
+    origin = Origin(sources, headers=_worksheet_headers(mapping))
+    draft = read_exchange_file(*files["pairs"])
+    pair_rows = None if draft else table("pairs", PAIRS)
     people = None if participants is None else table("participants", PARTICIPANTS)
-    roster = Roster.of(pair_rows, people, sides)
-    pool = pool_of(pair_rows, people, roster, default)
-    two_sides = sides == "two" if sides else are_roles(pair_rows.title("a"), pair_rows.title("b"))
-    origin = Origin(sources, pair_rows.header_place, two_sides, headers=_worksheet_headers(mapping))
-    origin = replace(origin, details=pool._origin.details)
-    if results is not None:
-        origin = replace(origin, worksheet=files["results"][1])
-        pool = apply_results(
-            replace(pool, _origin=origin), sources["results"].name, files["results"][1]
+    if pair_rows is not None:
+        origin = replace(origin, pairs_header=pair_rows.header_place)
+        if len(pair_rows) == 0:
+            raise pair_rows.header_error("there are no pairs below the header. Add a row for each")
+        if holds_arcs(pair_rows, mapping):
+            draft = read_arcs(pair_rows, default)
+    pool: Pool
+    if draft:
+        pool = exchange_of(draft, people, origin, default, sides)
+    else:
+        assert pair_rows
+        roster = Roster.of(pair_rows, people, sides)
+        pool = pool_of(pair_rows, people, roster, default)
+        two_sides = (
+            sides == "two" if sides else are_roles(pair_rows.title("a"), pair_rows.title("b"))
         )
-    elif "result" in pair_rows and any(pair_rows["result"]):
+        pool = replace(
+            pool, _origin=replace(origin, has_two_sides=two_sides, details=pool._origin.details)
+        )
+    if results is not None:
+        pool = replace(pool, _origin=replace(pool._origin, worksheet=files["results"][1]))
+        return apply_results(pool, sources["results"].name, files["results"][1])
+    if pair_rows and "result" in pair_rows and any(pair_rows["result"]):
         warn(f"{pair_rows.name}: its own results were not used. Pass it as --results too for that")
-    return replace(pool, _origin=origin)
+    return pool
 
 
 def read_mapped_table(

@@ -42,7 +42,7 @@ class Roster:
         for number, (name, side) in enumerate(people):
             index[side][name] = number
         ids = tuple(name for name, _ in people)
-        _warn_of_lookalikes(pairs, ids)
+        warn_of_lookalikes(pairs.name, ids)
         is_shared = not index[0].keys().isdisjoint(index[1])
         return cls(
             ids=ids,
@@ -84,7 +84,7 @@ def _read_sides(
     return sides
 
 
-def _warn_of_lookalikes(pairs: Table, ids: tuple[str, ...]) -> None:
+def warn_of_lookalikes(file: str, ids: tuple[str, ...]) -> None:
     first: dict[str, str] = {}
     twins = []
     for name in ids:
@@ -92,4 +92,4 @@ def _warn_of_lookalikes(pairs: Table, ids: tuple[str, ...]) -> None:
         if first.setdefault(look, name) != name:
             twins.append(f"{quoted(first[look])} / {quoted(name)}")
     if twins:
-        warn(f"{pairs.name}: ids that look alike count as different: {listing(twins, most=3)}")
+        warn(f"{file}: ids that look alike count as different: {listing(twins, most=3)}")

@@ -1,8 +1,10 @@
 """A table of trimmed text cells, whatever kind of file it came from."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
+from typing import Self
 
 from probematch._core.errors import InputError, listing, warn
 
@@ -35,6 +37,13 @@ class Table:
     def unrecognised(self) -> dict[str, list[str]]:
         known = set(self.positions.values())
         return {h: self.cells[i] for i, h in enumerate(self.header) if h and i not in known}
+
+    def selected(self, keep: Sequence[bool]) -> Self:
+        return replace(
+            self,
+            cells=[list(compress(column, keep)) for column in self.cells],
+            find_lines=lambda: list(compress(self.lines, keep)),
+        )
 
     @cached_property
     def lines(self) -> Sequence[int]:

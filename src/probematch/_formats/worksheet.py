@@ -7,6 +7,7 @@ import numpy as np
 
 from probematch._core.arrays import Ints
 from probematch._core.errors import InputError
+from probematch._core.exchange import Exchange
 from probematch._core.pool import Pool, Status
 from probematch._formats.cells import as_text_cell, format_rows
 from probematch._formats.delimited import DelimitedFile, find_header
@@ -20,6 +21,7 @@ from probematch._formats.text import TextFile
 from probematch._planning.plan import Plan
 
 _COLUMNS = ("a", "b", "probability", "weight", "round", "result")
+_EXCHANGE_COLUMNS = ("donor", "donor_of", "recipient", "probability", "score", "round", "result")
 _RESULT_CELLS = {Status.PASSED.value: "passed", Status.FAILED.value: "failed"}
 
 
@@ -79,7 +81,8 @@ def worksheet_to_extend(pool: Pool, path: FilePath) -> bytes:
         # The file may have gained notes since it was read or written, and those are kept too.
         if is_record or (origin.worksheet is None and len(table) and known.all()):
             return data
-    return origin.worksheet or format_rows([_COLUMNS], separator_for(path)).encode()
+    header = _EXCHANGE_COLUMNS if isinstance(pool, Exchange) else _COLUMNS
+    return origin.worksheet or format_rows([header], separator_for(path)).encode()
 
 
 def _kept_text(sheet: DelimitedFile, table: Table, results: dict[int, str]) -> Iterator[str]:
@@ -108,6 +111,7 @@ def _new_rows(pool: Pool, pairs: Ints, table: Table) -> Iterator[tuple[str, ...]
     cells = {
         "a": [as_text_cell(pool.ids[i]) for i in pool.a[pairs].tolist()],
         "b": [as_text_cell(pool.ids[i]) for i in pool.b[pairs].tolist()],
+        "donor_of": _own_recipients(pool, pairs),
         "probability": [format_number(p, mark) for p in prior] or [""] * len(pairs),
         "weight": [format_number(weight, mark) for weight in pool.weight[pairs].tolist()],
         "round": list(map(str, rounds.tolist())),
@@ -118,3 +122,10 @@ def _new_rows(pool: Pool, pairs: Ints, table: Table) -> Iterator[tuple[str, ...]
     for column, position in positions.items():
         columns[position] = cells[column]
     return zip(*columns, strict=True)
+
+
+def _own_recipients(pool: Pool, pairs: Ints) -> list[str]:
+    """A donor with several recipients still has one row for each arc, since it is one test."""
+    own = pool._own_recipients() if isinstance(pool, Exchange) else {}
+    names = {donor: " or ".join(str(pool.ids[i]) for i in each) for donor, each in own.items()}
+    return [as_text_cell(names.get(donor, "")) for donor in pool.a[pairs].tolist()]

@@ -10,6 +10,7 @@ import numpy as np
 
 from probematch._core.arguments import seed_value
 from probematch._core.errors import InputError
+from probematch._core.exchange import refuse_exchange
 from probematch._core.pool import Pair, Pool, _distinct_ids
 from probematch._matching.matching import Matching
 from probematch._probing.everyone import EveryoneRun
@@ -65,6 +66,7 @@ def probe(
     """
     if not callable(test):
         raise InputError(f"test must be a function of two ids, not {type(test).__name__}")
+    refuse_exchange(pool, "probe")
     answers = _checked(answers)
     people = pool if isinstance(pool, Pool) else _participants(pool)
     ids = people.ids if isinstance(people, Pool) else people

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from probematch._core import progress
 from probematch._core.arrays import Floats, Mask
 from probematch._core.errors import InputError
+from probematch._core.exchange import refuse_exchange
 from probematch._core.pool import Pool, Status
 from probematch._matching.match import match
 from probematch._native import Prober
@@ -109,6 +110,7 @@ def simulate_probing(
     """
     if not isinstance(pool, Pool):
         raise InputError(f"expected a Pool, not {type(pool).__name__}; see read_pool")
+    refuse_exchange(pool, "probing")
     if sampler is None:
         pool.probability  # noqa: B018 (raises if there are none)
     elif not callable(sampler):

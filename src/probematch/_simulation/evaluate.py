@@ -8,6 +8,7 @@ from probematch._core import limits
 from probematch._core.arguments import seed_value, whole_number
 from probematch._core.arrays import Mask
 from probematch._core.graph import Graph
+from probematch._core.exchange import refuse_exchange
 from probematch._core.pool import Pair, Pool, Status
 from probematch._simulation.estimate import Estimate
 from probematch._simulation.executors import DaskClient, workers_for
@@ -72,6 +73,7 @@ def draw_scenario(pool: Pool, plan: Tests = None, *, number: int = 0, seed: int 
     Its edges are the tested pairs that pass with both ends present. Its vertices are the pool's,
     and the absent have a capacity of 0.
     """
+    refuse_exchange(pool, "draw_scenario")
     check_uncertain(pool)
     number = whole_number(number, "number", most=limits.MAX_SCENARIOS - 1)
     passes, present = draw(pool, seed_value(seed), Stream.SCORING, number)

@@ -1,6 +1,7 @@
 """The table of `donor,donor_of,recipient[,probability][,score]`."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -8,13 +9,24 @@ from probematch._core import limits
 from probematch._core.errors import warn
 from probematch._formats.cells import read_ids
 from probematch._formats.exchange.draft import Draft
-from probematch._formats.headers import plain
+from probematch._formats.headers import is_donor, plain
 from probematch._formats.numbers import read_chances, read_weights
 from probematch._formats.table import Table, quoted
 
 # What people write for "no recipient". Taken as an id, it would silently cost the donor's chains.
 NO_RECIPIENT = {"altruist", "altruistic", "nondirected", "ndd", "nondirecteddonor"}
 _PLACEHOLDERS = NO_RECIPIENT | {"", "0", "na", "nan", "none", "null", "nil"}
+
+
+def holds_arcs(table: Table, mapping: Mapping[str, str]) -> bool:
+    """Matching donors to recipients as plain pairs would let donors give for nothing in return."""
+    if "donor_of" not in table and "a" not in mapping and is_donor(table.title("a")):
+        raise table.header_error(
+            "there is no column donor_of, for each donor's own recipient. Add it, or name yours "
+            "with --columns donor_of=NAME. If this is no exchange, add --columns "
+            f"a={table.title('a')},b={table.title('b')}"
+        )
+    return "donor_of" in table
 
 
 def read_arcs(table: Table, default_probability: float | None) -> Draft:

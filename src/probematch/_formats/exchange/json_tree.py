@@ -11,7 +11,9 @@ from probematch._formats.exchange.lines import Line, Place
 from probematch._formats.table import quoted
 from probematch._formats.text import TextFile
 
-_STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]|\\.)*+"?|(?P<opens>[\[{])|(?P<closes>[\]}])', re.DOTALL)
+_STRING_OR_BRACKET = re.compile(
+    r'"(?:[^"\\]|\\.)*+"?|(?P<opens>[\[{])|(?P<closes>[\]}])', re.DOTALL
+)
 _BETWEEN_VALUES = re.compile(r"[\s,:]*")
 
 

@@ -42,7 +42,9 @@ def read_json(name: str, data: bytes) -> Draft:
             _add_recipient(draft, recipient, members, schema)
             keys |= members.keys()
     if unused := sorted(key for key in keys if key.startswith(_DYNAMIC)):
-        warn(f"{name}: the pool is read as one round with everyone in it, without {listing(unused)}")
+        warn(
+            f"{name}: the pool is read as one round with everyone in it, without {listing(unused)}"
+        )
     return draft
 
 
@@ -88,7 +90,9 @@ def _add_donor(draft: Draft, donor: str, node: Node, members: Members, schema: _
     for arc in _list(members, schema.arcs):
         fields = arc.members("an arc")
         recipient, score = (_required(arc, fields, key) for key in ("recipient", "score"))
-        draft.add_arc(donor, _id(recipient, "recipient"), score.number(score.text("score"), "score"))
+        draft.add_arc(
+            donor, _id(recipient, "recipient"), score.number(score.text("score"), "score")
+        )
 
 
 def _add_recipient(draft: Draft, recipient: str, members: Members, schema: _Schema) -> None:

@@ -13,7 +13,9 @@ from probematch._formats.numbers import Number
 from probematch._formats.table import quoted
 from probematch._formats.text import TextFile
 
-_NUMBER = re.compile(r"[+-]?(\d+(?P<point>\.\d*)?|(?P<bare>\.\d+))(?P<power>[eE][+-]?\d+)?", re.ASCII)
+_NUMBER = re.compile(
+    r"[+-]?(\d+(?P<point>\.\d*)?|(?P<bare>\.\d+))(?P<power>[eE][+-]?\d+)?", re.ASCII
+)
 _NOT_IN_AN_ID = re.compile(r"[\x00-\x1f\ud800-\udfff]")
 
 
@@ -30,7 +32,9 @@ class Place(ABC):
         if len(name) > limits.FIELD_CHARACTERS:
             raise self.error(f"the id of the {what} is past the limit of 1 MiB. Shorten it")
         if not name or _NOT_IN_AN_ID.search(name):
-            raise self.error(f"{quoted(name)} cannot be the id of the {what}. Give one line of text")
+            raise self.error(
+                f"{quoted(name)} cannot be the id of the {what}. Give one line of text"
+            )
         return name
 
     def number(self, text: str, what: str) -> Number:

@@ -33,7 +33,8 @@ def add_participants(draft: Draft, table: Table) -> None:
         values = zip(people, read_chances(table, "presence", 1), table["presence"], strict=True)
         draft.presence.update({person: chance for person, chance, cell in values if cell})
     draft.budget.update(zip(people, read_counts(table, "budget", NO_BUDGET).tolist(), strict=True))
-    for header, cells in table.carried().items():
+    group = {"group": table["group"]} if "group" in table else {}
+    for header, cells in (table.unrecognised() | group).items():
         draft.details[header].update(zip(people, cells, strict=True))
 
 
