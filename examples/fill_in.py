@@ -14,7 +14,8 @@ def main(path):
         header, *rows = csv.reader(file)
     tests = [dict(zip(header, row, strict=True)) for row in rows]
     for test in tests:
-        passes = random.Random(f"{test['a']} {test['b']}").random() < float(test["probability"])
+        ends = ("donor", "recipient") if "donor" in test else ("a", "b")
+        passes = random.Random(" ".join(map(test.get, ends))).random() < float(test["probability"])
         test["result"] = test["result"] or ("passed" if passes else "failed")
     with path.open("w", newline="", encoding="utf-8") as file:
         csv.writer(file, lineterminator="\n").writerows([header, *(t.values() for t in tests)])
