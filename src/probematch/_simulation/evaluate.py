@@ -10,6 +10,7 @@ from probematch._core.arrays import Mask
 from probematch._core.errors import InputError
 from probematch._core.exchange import Exchange
 from probematch._core.graph import Graph
+from probematch._core.exchange import refuse_exchange
 from probematch._core.pool import Pair, Pool, Status
 from probematch._core.rules import Untested
 from probematch._simulation.estimate import Estimate
@@ -87,6 +88,7 @@ def draw_scenario(pool: Pool, plan: Tests = None, *, number: int = 0, seed: int 
     Its edges are the tested pairs that pass with both ends present. Its vertices are the pool's,
     and the absent have a capacity of 0.
     """
+    refuse_exchange(pool, "draw_scenario")
     check_uncertain(pool)
     if isinstance(pool, Exchange):
         raise InputError("draw_scenario gives a graph of pairs, which an exchange is not")
