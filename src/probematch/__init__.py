@@ -48,6 +48,7 @@ from probematch._planning.plan import Plan, plan
 from probematch._planning.request import Budget
 from probematch._probing.probe import probe
 from probematch._probing.simulate import ProbingRow, ProbingSimulation, simulate_probing
+from probematch._report.write import write_report
 from probematch._simulation.estimate import Estimate
 from probematch._simulation.evaluate import draw_scenario, evaluate
 
@@ -97,5 +98,6 @@ __all__ = [
     "read_pool",
     "reproduce",
     "simulate_probing",
+    "write_report",
     "write_worksheet",
 ]

@@ -11,6 +11,7 @@ from probematch._blockmodel.groups import GroupShare, group_shares
 from probematch._blockmodel.model import BlockModel
 from probematch._blockmodel.phase_one import PhaseOne, phase_one
 from probematch._blockmodel.variational import least_unmatched
+from probematch._core.tabular import Columns, Tabular, attribute_columns
 
 _EQUITABLE = "Theorem 2, as all classes have the same mean degree (proved)"
 _LOW_DEGREES = "Theorems 1 and 3, as every mean degree is below e (proved)"
@@ -21,7 +22,7 @@ _EQUATIONS_ERROR = 2e-5  # of Karp-Sipser's figure, which bounds the optimum if 
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Forecast:
+class Forecast(Tabular):
     """What a maximum matching comes to as n grows.
 
     Attributes:
@@ -58,6 +59,12 @@ class Forecast:
             return self.matching_per_vertex
         pairs = karp_sipser_pairs(self._model)
         return None if pairs is None else min(pairs, self.upper)
+
+    def _columns(self, rows: slice) -> Columns:
+        return attribute_columns((self.groups or ())[rows], "name", "least", "most", "share")
+
+    def _caption(self) -> str:
+        return f"Forecast: {self.matching_per_vertex:.6g} pairs for each vertex, by {self.basis}"
 
 
 def forecast_offline(model: BlockModel) -> Forecast:

@@ -49,6 +49,6 @@ def evaluate_command(
     paragraphs = [
         output.paragraph(f"The forecast is for testing {tested}.", output.tests_so_far(pool)),
         output.paragraph(output.forecast_in_words(pool, tally)),
-        output.paragraph(output.assumptions(tally.value.count)),
+        output.paragraph(output.assumptions(pool, tally.value.count)),
     ]
     return "\n\n".join(paragraphs)

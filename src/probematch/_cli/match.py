@@ -3,17 +3,19 @@
 from typing import Any
 
 import click
-import numpy as np
 
 from probematch._cli import output
 from probematch._cli.options import pool_command
+from probematch._cli.report import report_option, write_page
 from probematch._core import progress
-from probematch._core.errors import counted, listing
-from probematch._core.pool import Pool, Status
+from probematch._core.errors import listing
+from probematch._core.pool import Pool
 from probematch._formats.matches import check_matches_target, write_matches
 from probematch._matching.match import MATCH_METHODS, match
 from probematch._matching.matching import Matching
 from probematch._matching.objectives import OBJECTIVES
+from probematch._report.pages.match import match_page
+from probematch._report.words import match as words
 
 _MOST_PAIRS_SHOWN = 30
 
@@ -32,8 +34,11 @@ _MOST_PAIRS_SHOWN = 30
     default="exact",
     help="All but exact seek only many pairs, at random, and prove nothing.",
 )
+@report_option
 @pool_command
-def match_command(pool: Pool, out: str | None, as_json: bool, **options: Any) -> str:
+def match_command(
+    pool: Pool, out: str | None, report: str | None, as_json: bool, **options: Any
+) -> str:
     """Find the best matching of FILE, and check the proof that it is best.
 
     With --results, only pairs that passed can be matched. Without, every pair is taken as certain.
@@ -46,14 +51,15 @@ def match_command(pool: Pool, out: str | None, as_json: bool, **options: Any) ->
     best.verify()
     if out is not None:
         write_matches(pool, best, out)
+    write_page(report, lambda: match_page(best), pool._origin.sources)
     if not as_json:
-        return _summary(pool, best, options["objective"], options["method"], out)
+        return _summary(best, out)
     return output.as_json_text(match_fields(best), pool._origin.sources)
 
 
 def match_fields(best: Matching) -> dict[str, Any]:
     return {
-        "vertices": _present(best),
+        "vertices": words.present(best),
         "edges": len(best.graph.u),
         "size": best.size,
         "weight": best.weight,
@@ -63,47 +69,14 @@ def match_fields(best: Matching) -> dict[str, Any]:
     }
 
 
-def _present(best: Matching) -> int:
-    capacity = best.graph.capacity
-    return len(best.graph.ids) if capacity is None else int(np.count_nonzero(capacity))
-
-
-def _summary(pool: Pool, best: Matching, objective: str, method: str, out: str | None) -> str:
-    weight = f", with a total weight of {best.weight:,}" if output.is_weighted(pool) else ""
-    usable = counted(len(best.graph.u), "pair")
-    if pool._has_results:
-        usable += " that passed"
-    if (pool.presence == 0).any():
-        usable += " among those still present"
-    verdict = (
-        f"The method '{method}' sought many matches in the {usable}, and gives no proof: "
-        "--method exact may do better."
-        if best.proof == "none"
-        else f"No matching of the {usable} is better for "
-        f"the objective '{objective}'; the proof was checked."
-    )
-    headline = output.paragraph(
-        f"{counted(best.size, 'match', 'matches')} among "
-        f"{counted(_present(best), 'participant')}{weight}.",
-        verdict,
-        _caveat(pool),
-    )
+def _summary(best: Matching, out: str | None) -> str:
     alone = [output.shown(name) for name in best.unmatched]
     paragraphs = [
-        headline,
+        output.paragraph(words.headline(best), words.verdict(best)),
         pair_list(best) if out is None else f"The pairs are in {out}.",
         output.paragraph(f"Unmatched: {listing(alone, most=20)}.") if alone else "",
     ]
     return "\n\n".join(filter(None, paragraphs))
-
-
-def _caveat(pool: Pool) -> str:
-    if pool._has_results:
-        is_open = (pool._status == Status.PENDING).any()
-        return "Pending results may still improve on it." if is_open else ""
-    if pool._prior is not None and (pool._prior < 1).any():
-        return "Every pair was taken as certain: add --results to use only those that passed."
-    return ""
 
 
 def pair_list(best: Matching) -> str:

@@ -1,4 +1,4 @@
-"""`probematch online`, and online forecasts in words."""
+"""`probematch online`."""
 
 from dataclasses import replace
 from typing import Any
@@ -17,7 +17,6 @@ from probematch._formats.matches import check_matches_target, write_matches
 from probematch._formats.model import read_model_with_source
 from probematch._matching.match import match
 from probematch._matching.matching import Matching
-from probematch._online.forecast import OnlineForecast
 from probematch._online.policies import POLICIES
 from probematch._online.replay import Arrivals, replay
 
@@ -95,25 +94,3 @@ def _summary(record: Arrivals, made: Matching, policy: str, out: str | None) -> 
         output.paragraph(f"Unmatched: {listing(alone, most=20)}.") if alone else "",
     ]
     return "\n\n".join(filter(None, paragraphs))
-
-
-def online_forecast_in_words(forecast: OnlineForecast) -> str:
-    """Each policy beside the best matching in hindsight."""
-    hindsight = f"{forecast.matching_per_vertex:.2%}"
-    if forecast.upper - forecast.lower >= 5e-5:
-        hindsight = f"between {forecast.lower:.2%} and {forecast.upper:.2%}"
-    headline = output.paragraph(
-        f"Expect {forecast.policies['fluid']:.2%} of the arrivals to be matched by the default",
-        f"policy, fluid. If all were known in advance, {hindsight} could be.",
-    )
-    columns = {
-        "Policy": list(forecast.policies),
-        "Arrivals matched": [f"{share:.2%}" for share in forecast.policies.values()],
-        "Competitive ratio": [f"{ratio:.4f}" for ratio in forecast.competitive_ratios.values()],
-    }
-    basis = output.paragraph(
-        "These are limits for a large programme in which as many arrive as wait. The policies'",
-        "figures solve differential equations. The best matching in hindsight rests on:",
-        forecast.basis.rstrip(".") + ".",
-    )
-    return "\n\n".join([headline, output.table(columns, words={"Policy"}), basis])

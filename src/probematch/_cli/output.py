@@ -1,37 +1,43 @@
-"""What the commands' outputs share: the JSON envelope, and figures in plain words."""
+"""What the commands' outputs share: the JSON envelope, and text laid out for a terminal."""
 
 import dataclasses
 import json
-import math
 import shlex
 import shutil
 import textwrap
 from collections.abc import Container, Mapping
-from importlib.metadata import version
 from typing import Any
 
 import click
-import numpy as np
 
-from probematch._core.errors import counted
 from probematch._core.origin import Source
-from probematch._core.pool import Pool, Status
-from probematch._simulation.estimate import Estimate
-from probematch._simulation.simulate import Tally
+from probematch._report.blocks import Table
+from probematch._report.run import Run
+from probematch._report.words.common import assumptions as assumptions
+from probematch._report.words.common import forecast_in_words as forecast_in_words
+from probematch._report.words.common import is_weighted as is_weighted
+from probematch._report.words.common import shown as shown
+from probematch._report.words.common import tests_so_far as tests_so_far
+from probematch._report.words.common import with_error as with_error
 
 # These change neither what is asked nor the answer, so equal runs print equal JSON.
-_NOT_RECORDED = {"as_json", "threads", "scheduler"}
+_NOT_RECORDED = {"as_json", "threads", "scheduler", "report"}
 _WIDTH = 88
 
 
-def as_json_text(fields: Mapping[str, Any], sources: Mapping[str, Source]) -> str:
+def this_run(sources: Mapping[str, Source]) -> Run:
     context = click.get_current_context()
     options = {name: value for name, value in context.params.items() if name not in _NOT_RECORDED}
+    return Run(str(context.info_name), dict(sorted(options.items())), sources)
+
+
+def as_json_text(fields: Mapping[str, Any], sources: Mapping[str, Source]) -> str:
+    record = this_run(sources)
     run = {
-        "version": version("probematch"),
-        "command": context.info_name,
-        "options": dict(sorted(options.items())),
-        "seed": options["seed"],
+        "version": record.version,
+        "command": record.command,
+        "options": record.options,
+        "seed": record.options["seed"],
         "inputs": {role: {"path": s.name, "sha256": s.sha256} for role, s in sources.items()},
     }
     return json.dumps({**fields, "run": run}, indent=2, default=dataclasses.asdict, allow_nan=False)
@@ -53,10 +59,12 @@ def table(columns: Mapping[str, list[str]], *, words: Container[str] = ()) -> st
     return "\n".join("  ".join(line) for line in zip(*padded, strict=True))
 
 
-def shown(name: object) -> str:
-    """An id with nothing in it that a terminal would obey."""
-    text = str(name)
-    return text if text.isprintable() else repr(text)
+def laid_out(*blocks: str | Table) -> str:
+    texts = (
+        paragraph(block) if isinstance(block, str) else table(block.columns, words=block.words)
+        for block in blocks
+    )
+    return "\n\n".join(filter(None, texts))
 
 
 def command_line(verb: str, **options: object) -> str:
@@ -69,46 +77,3 @@ def command_line(verb: str, **options: object) -> str:
     for name, value in (kept | options).items():
         words += [] if value is None else [f"--{name}", str(value)]
     return "  " + shlex.join(words)
-
-
-def with_error(estimate: Estimate, scale: float = 0) -> tuple[str, str]:
-    """The mean and its standard error, to the second digit of `scale` or else of the error."""
-    scale = scale or estimate.standard_error or abs(estimate.mean) / 1000 or 1
-    decimals = max(0, 1 - math.floor(math.log10(scale)))
-    if decimals > 9 or estimate.mean >= 1e15:
-        return f"{estimate.mean:.4g}", f"{estimate.standard_error:.2g}"
-    return f"{estimate.mean:,.{decimals}f}", f"{estimate.standard_error:,.{decimals}f}"
-
-
-def is_weighted(pool: Pool) -> bool:
-    return bool((pool.weight != 1).any())
-
-
-def tests_so_far(pool: Pool) -> str:
-    if not pool._has_results:
-        return ""
-    count = np.bincount(pool._status, minlength=len(Status))
-    return (
-        f"So far {count[Status.PASSED]:,} passed, {count[Status.FAILED]:,} failed and "
-        f"{counted(count[Status.PENDING], 'is', 'are')} pending."
-    )
-
-
-def forecast_in_words(pool: Pool, tally: Tally) -> str:
-    matches, error = with_error(tally.matches.estimate())
-    low, high = tally.matches.likely_range()
-    spread = f"between {low:,} and {high:,}" if low < high else f"exactly {low:,}"
-    text = f"Expect {matches} matches (standard error {error}): {spread} at least 9 times in 10."
-    if is_weighted(pool):
-        weight, error = with_error(tally.value.estimate())
-        text += f" Their expected total weight is {weight} (standard error {error})."
-    return text
-
-
-def assumptions(scenarios: int) -> str:
-    guess = click.get_current_context().params["probability"]
-    return (
-        f"This rests on {scenarios:,} simulated scenarios, in which tests and drop-outs are "
-        "independent and follow the probabilities given"
-        + ("." if guess is None else f", with {guess:g} for each pair that has none.")
-    )

@@ -21,6 +21,7 @@ class Origin:
     sources: Mapping[str, Source] = field(default_factory=dict)  # pairs, participants, results
     pairs_header: str = ""  # its file and line, for a message about a column that is missed later
     has_two_sides: bool = False  # by the headers' roles, or because the user said so
+    guessed_probability: float | None = None  # given for the pairs that have none
     # The bytes of the worksheet, which the next round extends, and the headers that were mapped.
     worksheet: bytes | None = None
     headers: Mapping[str, str] = field(default_factory=dict)

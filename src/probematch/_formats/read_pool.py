@@ -61,7 +61,7 @@ def read_pool(
     pool = pool_of(pair_rows, people, roster, default)
     two_sides = sides == "two" if sides else are_roles(pair_rows.title("a"), pair_rows.title("b"))
     origin = Origin(sources, pair_rows.header_place, two_sides, headers=_worksheet_headers(mapping))
-    origin = replace(origin, details=pool._origin.details)
+    origin = replace(origin, details=pool._origin.details, guessed_probability=default)
     if results is not None:
         origin = replace(origin, worksheet=files["results"][1])
         pool = apply_results(

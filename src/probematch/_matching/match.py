@@ -105,7 +105,11 @@ def match(
     known = _known_pairs(graph, goal) if isinstance(graph, Pool) else graph
     if matcher.size_only:
         require_size_only(known, goal, method)
-    return matcher.run(_Request(known, goal, seed, labels))
+    return replace(
+        matcher.run(_Request(known, goal, seed, labels)),
+        _pool=graph if isinstance(graph, Pool) else None,
+        _options={"objective": objective, "method": method, "seed": seed},
+    )
 
 
 def _known_pairs(pool: Pool, objective: Objective) -> Graph:

@@ -1,15 +1,17 @@
 """The result of `match`."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from probematch._core.arrays import Ints, Vertices, degrees, frozen, pair_keys
 from probematch._core.errors import ProbematchError, VerificationError
 from probematch._core.graph import Graph, named_pairs
+from probematch._core.pool import Pool
+from probematch._core.tabular import Columns, Tabular, id_column
 from probematch._core.weights import exact_total
 from probematch._matching.certificates import Barrier, Certificate
 from probematch._matching.decomposition import GallaiEdmonds, decompose, require_single_partners
@@ -20,7 +22,7 @@ from probematch._matching.traces import Trace
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Matching:
+class Matching(Tabular):
     """Some edges of a graph that overfill no vertex.
 
     Attributes:
@@ -34,6 +36,8 @@ class Matching:
     trace: Trace | None = None
     _objective: Objective
     _certificate: Certificate | None
+    _pool: Pool | None = None  # if `match` was given one
+    _options: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def size(self) -> int:
@@ -110,6 +114,16 @@ class Matching:
 
     def __repr__(self) -> str:
         return f"<Matching: {self.size:,} pairs, weight {self.weight}, proof {self.proof!r}>"
+
+    def _columns(self, rows: slice) -> Columns:
+        graph, edges = self.graph, self.edges[rows]
+        return {
+            "a": id_column(graph.ids, graph.u[edges]),
+            "b": id_column(graph.ids, graph.v[edges]),
+            "weight": np.ones(len(edges), np.int64)
+            if graph.weight is None
+            else graph.weight[edges],
+        }
 
     def _ends(self) -> tuple[Vertices, Vertices]:
         return self.graph.u[self.edges], self.graph.v[self.edges]

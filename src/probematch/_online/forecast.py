@@ -7,6 +7,7 @@ from probematch._blockmodel.forecast import forecast_offline
 from probematch._blockmodel.model import OnlineModel
 from probematch._core import progress
 from probematch._core.arguments import seed_value
+from probematch._core.tabular import Columns, Tabular
 from probematch._online import odes, policies
 from probematch._online.market import Market, online_model
 from probematch._online.policies import Policy
@@ -19,7 +20,7 @@ _FEW_RATES = 36
 
 
 @dataclass(frozen=True, kw_only=True)
-class OnlineForecast:
+class OnlineForecast(Tabular):
     """The large-n outcome of an online model. All figures are matches over n, the size of one side.
 
     Attributes:
@@ -37,6 +38,17 @@ class OnlineForecast:
     lower: float
     upper: float
     basis: str
+
+    def _columns(self, rows: slice) -> Columns:
+        names = list(self.policies)[rows]
+        return {
+            "policy": names,
+            "matched": [self.policies[name] for name in names],
+            "competitive_ratio": [self.competitive_ratios[name] for name in names],
+        }
+
+    def _caption(self) -> str:
+        return f"Online forecast: {self.matching_per_vertex:.2%} could be matched in hindsight"
 
 
 def forecast_online(

@@ -1,8 +1,8 @@
 """The verb `compare`, and its result."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import combinations, product
 from typing import Any
@@ -11,11 +11,12 @@ from probematch._core import limits, progress
 from probematch._core.arguments import choice, whole_number
 from probematch._core.errors import InputError
 from probematch._core.pool import Pool, Status
+from probematch._core.tabular import Columns, Tabular, attribute_columns
 from probematch._planning.bound import upper_bound
 from probematch._planning.plan import PlanningFunction, choose
 from probematch._planning.registry import PLAN_METHODS
 from probematch._planning.request import Request
-from probematch._simulation.estimate import Estimate, Moments, ratio
+from probematch._simulation.estimate import Estimate, Moments, estimate_columns, ratio
 from probematch._simulation.executors import DaskClient, workers_for
 from probematch._simulation.scenarios import Scenarios, check_uncertain, scoring_scenarios
 from probematch._simulation.simulate import Tally, simulate_with_gaps
@@ -61,7 +62,7 @@ class ComparisonRow:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Comparison:
+class Comparison(Tabular):
     """Planning methods and budgets, scored on common scenarios that chose none of the plans.
 
     Attributes:
@@ -71,6 +72,20 @@ class Comparison:
 
     rows: tuple[ComparisonRow, ...]
     test_everything: Estimate
+    _pool: Pool = field(repr=False, compare=False)
+    _options: Mapping[str, Any] = field(repr=False, compare=False)
+
+    def _columns(self, rows: slice) -> Columns:
+        some = self.rows[rows]
+        return {
+            **attribute_columns(some, "method", "budget", "total", "tests"),
+            **estimate_columns(some, "expected", "expected_matches", "share", "behind_best"),
+            **attribute_columns(some, "upper_bound"),
+        }
+
+    def _caption(self) -> str:
+        mean, error = self.test_everything.mean, self.test_everything.standard_error
+        return f"Comparison: testing everything has expected weight {mean:.6g} ± {error:.2g}"
 
 
 @dataclass(frozen=True)
@@ -129,7 +144,8 @@ def compare(
         reference, scored = _score(entries, everything, scoring, workers, request)
         rows += scored
         entries.clear()  # before the next pass is planned
-    return Comparison(rows=tuple(rows), test_everything=reference)
+    options = {"method": list(methods), "effort": effort, "scenarios": scenarios, "seed": seed}
+    return Comparison(rows=tuple(rows), test_everything=reference, _pool=pool, _options=options)
 
 
 def _one_or_more(given: object, name: str) -> list[Any]:

@@ -10,21 +10,22 @@ from probematch._core.arguments import choice
 from probematch._core.arrays import Ints, frozen
 from probematch._core.errors import InputError, counted, listing
 from probematch._core.pool import NO_BUDGET, Pair, Pool, Status
+from probematch._core.tabular import Columns, Tabular, id_column
 from probematch._planning.bound import upper_bound
 from probematch._planning.parameters import Parameters, checked_parameters, sets_size
 from probematch._planning.registry import GUARANTEES, PLAN_METHODS
 from probematch._planning.request import Budget, Request
 from probematch._simulation.estimate import Estimate
-from probematch._simulation.scenarios import check_uncertain, scoring_scenarios
+from probematch._simulation.scenarios import Scenarios, check_uncertain, scoring_scenarios
 from probematch._simulation.simulate import Tally, simulate
-from probematch._simulation.valuation import BestMatching
+from probematch._simulation.valuation import BestMatching, Valuation
 from probematch._simulation.workers import Threads
 
 PlanningFunction = Callable[[Pool, Budget], Iterable[Pair]]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Plan:
+class Plan(Tabular):
     """The new tests of one round, with a forecast from scenarios that did not choose them.
 
     Attributes:
@@ -43,6 +44,9 @@ class Plan:
     _tests: Ints
     _planned: Tally
     _everything: Tally
+    _valuation: Valuation  # which gave `_planned`, on these scenarios
+    _scenarios: Scenarios
+    _options: Mapping[str, Any]
 
     @property
     def pairs(self) -> list[Pair]:
@@ -74,6 +78,15 @@ class Plan:
             f"<Plan by {self.method}: {counted(len(self._tests), 'test')}, "
             f"expected weight {self.expected.mean:.6g} ± {self.expected.standard_error:.2g}>"
         )
+
+    def _columns(self, rows: slice) -> Columns:
+        pool, tests = self.pool, self._tests[rows]
+        return {
+            "a": id_column(pool.ids, pool.a[tests]),
+            "b": id_column(pool.ids, pool.b[tests]),
+            "probability": pool.probability[tests],
+            "weight": pool.weight[tests],
+        }
 
 
 def plan(
@@ -130,6 +143,17 @@ def plan(
         _tests=frozen(request.by_worth(tests)),
         _planned=planned,
         _everything=everything,
+        _valuation=valuations[1],
+        _scenarios=scoring,
+        _options={
+            "budget": budget,
+            "total": total,
+            "method": name,
+            "effort": effort,
+            "scenarios": scenarios,
+            "seed": seed,
+            **given,
+        },
     )
 
 

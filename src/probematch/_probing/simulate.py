@@ -1,9 +1,9 @@
 """The verb `simulate_probing`: what each policy can expect, on common scenarios."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -13,13 +13,14 @@ from probematch._core import progress
 from probematch._core.arrays import Floats, Mask
 from probematch._core.errors import InputError
 from probematch._core.pool import Pool, Status
+from probematch._core.tabular import Columns, Tabular, attribute_columns
 from probematch._matching.match import match
 from probematch._native import Prober
 from probematch._probing.ledger import Ledger, answered_in_order, float_weights
 from probematch._probing.orders import Ids, Orders, Perturbation, Preferences
 from probematch._probing.policies import POLICIES, check_options
 from probematch._probing.sides import NotTwoSided, ranked_side
-from probematch._simulation.estimate import Estimate, Moments, ratio
+from probematch._simulation.estimate import Estimate, Moments, estimate_columns, ratio
 from probematch._simulation.executors import DaskClient, workers_for
 from probematch._simulation.scenarios import Scenarios, Stream, scoring_scenarios
 from probematch._simulation.valuation import BestMatching, Check
@@ -54,7 +55,7 @@ class ProbingRow:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ProbingSimulation:
+class ProbingSimulation(Tabular):
     """Policies on common scenarios.
 
     Attributes:
@@ -65,6 +66,18 @@ class ProbingSimulation:
 
     rows: list[ProbingRow]
     optimum: Estimate
+    _pool: Pool = field(repr=False, compare=False)
+    _options: Mapping[str, Any] = field(repr=False, compare=False)
+
+    def _columns(self, rows: slice) -> Columns:
+        return {
+            **attribute_columns(self.rows[rows], "policy", "budget"),
+            **estimate_columns(self.rows[rows], "expected", "expected_matches", "ratio", "tests"),
+        }
+
+    def _caption(self) -> str:
+        mean, error = self.optimum.mean, self.optimum.standard_error
+        return f"Probing: the optimum has expected weight {mean:.6g} ± {error:.2g}"
 
 
 def simulate_probing(
@@ -138,7 +151,21 @@ def simulate_probing(
         )
         for name, value, shortfall, matches, tests in zip(names, *[iter(figures)] * 4, strict=True)
     ]
-    return ProbingSimulation(rows=rows, optimum=optimum)
+    own = {
+        "sampler": sampler,
+        "decision_order": decision_order,
+        "preferences": preferences,
+        "g": g,
+        "side": side,
+    }
+    options: dict[str, Any] = {
+        "policy": names,
+        "budget": budget,
+        "scenarios": scenarios,
+        "seed": seed,
+    }
+    options |= {name: "your own" for name, value in own.items() if value is not None}
+    return ProbingSimulation(rows=rows, optimum=optimum, _pool=pool, _options=options)
 
 
 def _names(policy: str | Iterable[str], pool: Pool) -> list[str]:

@@ -1,0 +1,79 @@
+"""The pages of a comparison of plans, and of probing policies."""
+
+from probematch._core.errors import counted
+from probematch._planning.compare import Comparison, ComparisonRow
+from probematch._probing.simulate import ProbingSimulation
+from probematch._report import charts
+from probematch._report.blocks import Block, Chart, Page, Section, sentences
+from probematch._report.pages.caveats import ERRORS, forecast_assumptions, guessed
+from probematch._report.words import compare as words
+from probematch._report.words import probing
+from probematch._report.words.common import is_weighted
+
+
+def comparison_page(comparison: Comparison) -> Page:
+    pool, cells = comparison._pool, words.ranked(comparison)
+    best = [rivals[0] for rivals in cells]
+    ends = best if len(best) <= 2 else [best[0], best[-1]]
+    answer = sentences(*map(_buys, ends), words.setting(comparison))
+    figures = {
+        f"Matches from {counted(row.tests, 'test')}": f"{row.expected_matches.mean:,.1f}"
+        for row in (best if len(best) <= 4 else ends)
+    }
+    sections = [
+        _budgets(comparison, best),
+        _methods(cells, is_weighted(pool)),
+        forecast_assumptions(pool, comparison.test_everything.scenarios),
+    ]
+    return Page("What each budget of tests buys", answer, figures, sections)
+
+
+def _buys(row: ComparisonRow) -> str:
+    limits = words.limits_of(row)
+    return (
+        f"With {counted(row.tests, 'test')}{f' (at most {limits})' if limits else ''}, "
+        f"expect about {row.expected_matches.mean:,.1f} matches."
+    )
+
+
+def _budgets(comparison: Comparison, best: list[ComparisonRow]) -> Section:
+    weighted = is_weighted(comparison._pool)
+    chart = charts.budget_curve(best, comparison.test_everything.mean, weighted)
+    blocks: list[Block] = [
+        Chart(chart, "What to expect from each budget, by the best method at that budget."),
+        words.budgets(best, weighted),
+        words.KEY,
+        *words.steps(best, weighted),
+    ]
+    return Section("What more tests bring", blocks)
+
+
+def _methods(cells: list[list[ComparisonRow]], weighted: bool) -> Section:
+    if len(cells[0]) < 2:
+        return Section("")
+    note = f"After ± comes the standard error. {words.CLOSE_CALLS}"
+    return Section("How the methods compare", [words.methods(cells, weighted), note])
+
+
+def probing_page(result: ProbingSimulation) -> Page:
+    top = max(result.rows, key=lambda row: row.expected.mean)
+    limit = "" if top.budget is None else f" with at most {counted(top.budget, 'test')} each"
+    lead = " did best, and" if len(result.rows) > 1 else ""
+    answer = sentences(
+        f"The policy '{top.policy}'{limit}{lead} gives about",
+        f"{top.expected_matches.mean:,.1f} matches from {top.tests.mean:,.1f} tests.",
+        probing.setting(result),
+    )
+    figures = {
+        "Matches expected": f"{top.expected_matches.mean:,.1f}",
+        "Tests expected": f"{top.tests.mean:,.1f}",
+        "Of the optimum": f"{top.ratio.mean:.1%}",
+    }
+    rule = "Pairs are tested one at a time, and a pair that passes is matched on the spot."
+    close = "A lead of less than a few standard errors may be luck." * (len(result.rows) > 1)
+    guess = "" if "sampler" in result._options else guessed(result._pool)
+    sections = [
+        Section("Each policy", [rule, probing.policies(result), sentences(probing.KEY, close)]),
+        Section("Assumptions", [probing.assumptions(result), guess, ERRORS]),
+    ]
+    return Page("In which order to test", answer, figures, sections)

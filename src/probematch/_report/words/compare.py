@@ -1,0 +1,123 @@
+"""A comparison of plans in words."""
+
+import math
+from itertools import groupby, pairwise
+
+from probematch._core.errors import counted
+from probematch._core.pool import NO_BUDGET, Pool, Status
+from probematch._planning.compare import Comparison, ComparisonRow
+from probematch._report.blocks import Table, sentences
+from probematch._report.words.common import (
+    figures,
+    is_weighted,
+    percentages,
+    tests_so_far,
+    with_error,
+)
+from probematch._simulation.estimate import Estimate
+
+KEY = (
+    "Share is of what testing every pair gives. No plan within the budget can beat the "
+    "ceiling. After ± comes the standard error."
+)
+CLOSE_CALLS = "A plan that is behind by less than about three of those may be as good as the best."
+
+
+def ranked(comparison: Comparison) -> list[list[ComparisonRow]]:
+    """The rivals at each budget and total, with the best first."""
+    return [
+        sorted(rivals, key=lambda row: -row.expected.mean)
+        for _, rivals in groupby(comparison.rows, lambda row: (row.budget, row.total))
+    ]
+
+
+def setting(comparison: Comparison) -> str:
+    pool, everything = comparison._pool, comparison.test_everything
+    return sentences(tests_so_far(pool), _everything(pool, everything), own_budgets(pool))
+
+
+def steps(best: list[ComparisonRow], weighted: bool) -> list[str]:
+    return [_step(*rows, weighted) for rows in pairwise(best) if _is_step_up(*rows)]
+
+
+def _everything(pool: Pool, everything: Estimate) -> str:
+    tests = counted(int((pool._status == Status.UNTESTED).sum()), "new test")
+    mean, error = with_error(everything)
+    gives = f"a total weight of {mean}" if is_weighted(pool) else f"{mean} matches"
+    return f"Testing every pair takes {tests}. Expect {gives} from that (standard error {error})."
+
+
+def budgets(best: list[ComparisonRow], weighted: bool) -> Table:
+    columns = {
+        **_limit_columns(best),
+        "Tests": [f"{row.tests:,}" for row in best],
+        "Matches": figures([row.expected_matches for row in best]),
+        **({"Weight": figures([row.expected for row in best])} if weighted else {}),
+        "Ceiling": [_ceiling(row) for row in best],
+        "Share": percentages([row.share for row in best]),
+    }
+    return Table(columns)
+
+
+def methods(cells: list[list[ComparisonRow]], weighted: bool) -> Table:
+    rows = [row for rivals in cells for row in rivals]
+    leads = [row is rivals[0] for rivals in cells for row in rivals]
+    gaps = figures([row.behind_best for row in rows])
+    columns = {
+        **{
+            heading: [cell if lead else "" for cell, lead in zip(column, leads, strict=True)]
+            for heading, column in _limit_columns(rows).items()
+        },
+        "Method": [row.method for row in rows],
+        "Tests": [f"{row.tests:,}" for row in rows],
+        "Weight" if weighted else "Matches": figures([row.expected for row in rows]),
+        "Behind the best": ["best" if lead else gap for gap, lead in zip(gaps, leads, strict=True)],
+    }
+    return Table(columns, words={"Method"})
+
+
+def _limit_columns(rows: list[ComparisonRow]) -> dict[str, list[str]]:
+    limits = {"Budget": [row.budget for row in rows], "Total": [row.total for row in rows]}
+    return {
+        name: [f"{n:,}" for n in column] for name, column in limits.items() if None not in column
+    }
+
+
+def own_budgets(pool: Pool) -> str:
+    count = int((pool._budget != NO_BUDGET).sum())
+    keep = counted(count, "participant keeps", "participants keep")
+    return f"In every row, {keep} a budget of their own." if count else ""
+
+
+def limits_of(row: ComparisonRow) -> str:
+    limits = ((row.budget, "each"), (row.total, "in all"))
+    return ", ".join(f"{n:,} {scope}" for n, scope in limits if n is not None)
+
+
+def _ceiling(row: ComparisonRow) -> str:
+    """Rounded up, so that it is still a bound."""
+    bound = row.upper_bound
+    return f"{math.ceil(100 * bound) / 100:,.2f}" if 1 <= bound < 1e15 else f"{bound:.4g}"
+
+
+def _is_step_up(low: ComparisonRow, high: ComparisonRow) -> bool:
+    return low.budget == high.budget or low.total == high.total
+
+
+def _step(low: ComparisonRow, high: ComparisonRow, weighted: bool) -> str:
+    """The errors of the two ends add up to a bound on the gain's, however they are related."""
+    tests, gain = high.tests - low.tests, high.expected.mean - low.expected.mean
+    error = low.expected.standard_error + high.expected.standard_error
+    start = f"From {limits_of(low)} to {limits_of(high)}:"
+    if tests <= 0:
+        return f"{start} no more tests are used."
+    more = counted(tests, "more test")
+    if gain <= 2 * error:
+        return f"{start} {more}, for a gain too small to tell here."
+    added, error_text = with_error(Estimate(gain, error, high.expected.scenarios))
+    rate = (
+        f"weight ({gain / tests:,.3g} a test)"
+        if weighted
+        else f"matches ({tests / gain:,.1f} tests a match)"
+    )
+    return f"{start} {more}, {added} ± {error_text} more {rate}."
