@@ -56,7 +56,7 @@ def read_pool(
     def table(role: str, layout: Layout) -> Table:
         return read_mapped_table(*files[role], layout, mapping)
 
-    origin = Origin(sources, headers=_worksheet_headers(mapping))
+    origin = Origin(sources, headers=_worksheet_headers(mapping), guessed_probability=default)
     draft = read_exchange_file(*files["pairs"])
     pair_rows = None if draft else table("pairs", PAIRS)
     people = None if participants is None else table("participants", PARTICIPANTS)
