@@ -9,6 +9,7 @@ NB_MODULE(_native, module) {
   probematch::bindings::bind_online(module);
   probematch::bindings::bind_packing(module);
   probematch::bindings::bind_probing(module);
+  probematch::bindings::bind_exchange_search(module);
   probematch::bindings::bind_search(module);
   probematch::bindings::bind_simulation(module);
 }

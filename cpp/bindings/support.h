@@ -88,6 +88,7 @@ void bind_matching(nb::module_& module);
 void bind_online(nb::module_& module);
 void bind_packing(nb::module_& module);
 void bind_probing(nb::module_& module);
+void bind_exchange_search(nb::module_& module);
 void bind_search(nb::module_& module);
 void bind_simulation(nb::module_& module);
 

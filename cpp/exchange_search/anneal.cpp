@@ -12,7 +12,7 @@
 namespace probematch::exchange_search {
 namespace {
 
-constexpr std::uint64_t kEpochs = 60;
+constexpr std::uint64_t kEpochs = 3;
 constexpr std::uint64_t kLeastMovesPerRedraw = 10;  // in work
 constexpr int kMostAttempts = 100;
 // Results change little if any of these is halved or doubled.

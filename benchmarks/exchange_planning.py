@@ -1,0 +1,59 @@
+"""The default plan for an exchange beside the three baselines, on fresh common scenarios.
+
+Usage: python -m benchmarks.exchange_planning FOLDER [--pools uk200,uk300] [--budgets 2,3]
+
+FOLDER holds NAME.arcs.csv and NAME.participants.csv for each pool.
+"""
+
+import argparse
+import statistics
+import time
+
+import probematch as pm
+from probematch._planning.plan import choose
+from probematch._planning.request import Request
+from probematch._simulation.scenarios import Scenarios, Stream
+from probematch._simulation.simulate import simulate
+from probematch._simulation.valuation import valuation_of
+from probematch._simulation.workers import Threads
+
+BASELINES = ("as_if_certain", "repeated_optima", "sampled_optima")
+
+
+def measure(pool, budget, scenarios):
+    request = Request(pool, budget, None, 0, Threads(1))
+    start = time.process_time()
+    plans = [choose(request, "search")[1]]
+    seconds = time.process_time() - start
+    plans += [choose(request, method)[1] for method in BASELINES]
+    valuations = [valuation_of(pool, request.tested(tests)) for tests in plans]
+    ours, *others = simulate(valuations, Scenarios(0, Stream.SCORING, range(scenarios)), Threads(1))
+    best = max(others, key=lambda tally: tally.value.mean)
+    lead = best.shortfall.estimate()
+    means = [tally.value.mean for tally in (*others, ours)]
+    return means, 100 * lead.mean / best.value.mean, 100 * lead.standard_error / best.value.mean, seconds
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("folder")
+    parser.add_argument("--pools", default="uk200,uk300,uk500")
+    parser.add_argument("--budgets", default="2,3")
+    parser.add_argument("--scenarios", type=int, default=1000)
+    options = parser.parse_args()
+    methods = " | ".join(f"`{method}`" for method in (*BASELINES, "search"))
+    print(f"| Pool | Budget | {methods} | Lead, % | CPU, s |\n| --- |" + " ---: |" * 7)
+    leads = []
+    for name in options.pools.split(","):
+        stem = f"{options.folder}/{name}"
+        pool = pm.read_pool(f"{stem}.arcs.csv", participants=f"{stem}.participants.csv")
+        for budget in map(int, options.budgets.split(",")):
+            means, lead, error, seconds = measure(pool, budget, options.scenarios)
+            leads.append(lead)
+            cells = [name, budget, *(f"{mean:.1f}" for mean in means), f"{lead:.1f} ± {error:.1f}"]
+            print("| " + " | ".join(map(str, cells)) + f" | {seconds:.0f} |", flush=True)
+    print(f"| Mean | | | | | | **{statistics.fmean(leads):.1f}** | |")
+
+
+if __name__ == "__main__":
+    main()
