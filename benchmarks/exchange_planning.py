@@ -31,7 +31,12 @@ def measure(pool, budget, scenarios):
     best = max(others, key=lambda tally: tally.value.mean)
     lead = best.shortfall.estimate()
     means = [tally.value.mean for tally in (*others, ours)]
-    return means, 100 * lead.mean / best.value.mean, 100 * lead.standard_error / best.value.mean, seconds
+    return (
+        means,
+        100 * lead.mean / best.value.mean,
+        100 * lead.standard_error / best.value.mean,
+        seconds,
+    )
 
 
 def main():

@@ -22,12 +22,15 @@ std::pair<Output<int32_t>, double> anneal_exchange(
               probability.size() == steps && booked.size() == steps &&
               budget.size() == presence.size(),
           "there must be steps, and the arrays must agree in length");
-  require(std::ranges::is_sorted(span_of<int32_t>(arc)) && std::ranges::is_sorted(span_of<int32_t>(start)),
+  require(std::ranges::is_sorted(span_of<int32_t>(arc)) &&
+              std::ranges::is_sorted(span_of<int32_t>(start)),
           "arcs must be in order");
-  exchange_search::Problem problem{{}, span_of<double>(presence), span_of<int32_t>(budget), total, max_cycle, max_chain};
+  exchange_search::Problem problem{
+      {}, span_of<double>(presence), span_of<int32_t>(budget), total, max_cycle, max_chain};
   for (std::size_t s = 0; s < steps; ++s) {
     require(giver(s) != recipient(s), "a step must join two nodes");
-    problem.steps.push_back({arc(s), giver(s), donor(s), recipient(s), probability(s), booked(s) != 0});
+    problem.steps.push_back(
+        {arc(s), giver(s), donor(s), recipient(s), probability(s), booked(s) != 0});
   }
   exchange_search::Annealed result;
   run_interruptibly(nb::none(), [&](Interrupt& interrupt) {

@@ -43,9 +43,11 @@ class Annealer {
       const double transplants = packing_.redraw(key_.child(epoch));
       const std::uint64_t done = interrupt_.work() - begin;
       if (done >= schedule.work) return {useful_arcs(), transplants};
-      const std::uint64_t length = std::max<std::uint64_t>(schedule.work / kEpochs, kLeastMovesPerRedraw * (interrupt_.work() - before));
+      const std::uint64_t length = std::max<std::uint64_t>(
+          schedule.work / kEpochs, kLeastMovesPerRedraw * (interrupt_.work() - before));
       while (interrupt_.work() - begin < std::min(done + length, schedule.work)) {
-        const double share = static_cast<double>(interrupt_.work() - begin) / static_cast<double>(schedule.work);
+        const double share =
+            static_cast<double>(interrupt_.work() - begin) / static_cast<double>(schedule.work);
         const double cooling = schedule.last_temperature / schedule.first_temperature;
         try_move(schedule.first_temperature * std::pow(cooling, share));
       }
@@ -58,7 +60,8 @@ class Annealer {
     evicted_.clear();
     interrupt_.count(1);
     if (random_.chance(kRerankShare)) {
-      packing_.rerank_one(proposals_.any_recipient(), static_cast<float>(2 * random_.uniform() - 1), random_);
+      packing_.rerank_one(proposals_.any_recipient(), static_cast<float>(2 * random_.uniform() - 1),
+                          random_);
       temperature = 0;
     } else {
       bring_in_route();
@@ -93,7 +96,9 @@ class Annealer {
       if (network_.is_planned(s)) continue;
       ++wanted;
       for (const Vertex v : {network_.step(s).donor, network_.step(s).recipient}) {
-        if (std::ssize(network_.tests(v)) >= problem_.budget[v] && !evict_one(network_.tests(v), *route)) return;
+        if (std::ssize(network_.tests(v)) >= problem_.budget[v] &&
+            !evict_one(network_.tests(v), *route))
+          return;
       }
     }
     while (network_.test_count() + wanted > problem_.total) {

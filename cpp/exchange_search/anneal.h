@@ -11,14 +11,14 @@
 namespace probematch::exchange_search {
 
 struct Schedule {
-  std::uint64_t work;  // as Interrupt counts it
+  std::uint64_t work;                          // as Interrupt counts it
   double first_temperature, last_temperature;  // in transplants
   std::uint64_t seed;
 };
 
 struct Annealed {
   std::vector<std::int32_t> arcs;  // the new tests
-  double transplants;  // the estimate, on fresh scenarios
+  double transplants;              // the estimate, on fresh scenarios
 };
 
 // `start` holds arcs that fit the budgets, in rising order.

@@ -24,13 +24,17 @@ int count(const Block& block) {
 }
 
 std::span<const RandomKey> keys_of_word(const std::vector<RandomKey>& keys, int block, int word) {
-  return std::span(keys).subspan((block * kWordsPerBlock + word) * simulation::kLanes, simulation::kLanes);
+  return std::span(keys).subspan((block * kWordsPerBlock + word) * simulation::kLanes,
+                                 simulation::kLanes);
 }
 
 }  // namespace
 
 Packing::Packing(const Problem& problem, const Network& network, Interrupt& interrupt)
-    : problem_(problem), network_(network), interrupt_(interrupt), places_(network.person_count()) {}
+    : problem_(problem),
+      network_(network),
+      interrupt_(interrupt),
+      places_(network.person_count()) {}
 
 double Packing::redraw(RandomKey key) {
   arc_keys_.clear();
@@ -70,7 +74,8 @@ const Block& Packing::works(StepIndex s, int block) {
   interrupt_.count(kWordsPerBlock);
   for (int word = 0; word < kWordsPerBlock; ++word) {
     simulation::Lanes& lanes = cached.works[word];
-    simulation::toss(keys_of_word(arc_keys_, block, word), {&step.arc, 1}, {&step.probability, 1}, {&lanes, 1});
+    simulation::toss(keys_of_word(arc_keys_, block, word), {&step.arc, 1}, {&step.probability, 1},
+                     {&lanes, 1});
     lanes &= present[step.giver][word] & present[step.donor][word] & present[step.recipient][word];
   }
   return cached.works;

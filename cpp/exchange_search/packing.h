@@ -82,7 +82,7 @@ class Packing {
   const Problem& problem_;
   const Network& network_;
   Interrupt& interrupt_;
-  std::vector<RandomKey> arc_keys_, person_keys_;  // by scenario
+  std::vector<RandomKey> arc_keys_, person_keys_;    // by scenario
   std::array<std::vector<Block>, kBlocks> present_;  // by person
   std::array<std::vector<Block>, kBlocks> taken_;    // by route
   // Where steps work, in a cache that the step's number addresses.

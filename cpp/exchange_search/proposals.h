@@ -23,7 +23,8 @@ class Proposals {
     for (Vertex v = 0; v < network.person_count(); ++v) {
       const bool gives = !network.out(v).empty();
       if (!network.in(v).empty()) recipients_.push_back(v);
-      if (gives && network.starts_chain(network.out(v)[0]) && max_chain_ > 0) starters_.push_back(v);
+      if (gives && network.starts_chain(network.out(v)[0]) && max_chain_ > 0)
+        starters_.push_back(v);
     }
   }
 

@@ -51,7 +51,10 @@ def test_the_estimate_counts_a_back_arc_and_a_broken_chain():
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_estimate_is_a_little_below_the_optimum(seed):
-    pool, rules = random_exchange(seed, density=0.13), {"max_cycle": 2 + seed % 3, "max_chain": seed % 4}
+    pool, rules = (
+        random_exchange(seed, density=0.13),
+        {"max_cycle": 2 + seed % 3, "max_chain": seed % 4},
+    )
     exact = pm.evaluate(pool, scenarios=4000, **rules)
     slack = 5 * exact.standard_error
     assert 0.8 * exact.mean - slack <= greedy_estimate(pool, **rules) <= exact.mean + slack

@@ -1,7 +1,5 @@
 """What a scenario of an exchange is worth: the most transplants that its cycles and chains give."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from probematch._core.arrays import Floats, Ints, Mask
@@ -47,7 +45,10 @@ class BestExchange:
         ends = np.stack([graph.giver[steps], graph.donor[steps], graph.recipient[steps]])
         self._people, places = np.unique(ends.ravel(), return_inverse=True)
         self._ends = places.reshape(ends.shape)
-        self._probability, self._presence = pool.probability[self.pairs], pool.presence[self._people]
+        self._probability, self._presence = (
+            pool.probability[self.pairs],
+            pool.presence[self._people],
+        )
         self._is_tested = tested[graph.arc[steps]]
         self._group_names, group = _recipient_groups(pool)
         self._group = group[graph.recipient[steps]]
@@ -100,7 +101,9 @@ def _by_scenario(chosen: Chosen, amounts: Floats, count: int) -> Floats:
 
 def _recipient_groups(pool: Exchange) -> tuple[list[str], Ints]:
     """The names of the recipients' groups, and each participant's place among them, or -1."""
-    columns = (c for header, c in pool._origin.details.items() if header.strip().casefold() == "group")
+    columns = (
+        c for header, c in pool._origin.details.items() if header.strip().casefold() == "group"
+    )
     cells = next(columns, [""] * len(pool.ids))
     names = sorted({cells[i] for i in np.flatnonzero(pool.is_recipient)} - {""})
     number = {name: place for place, name in enumerate(names)}

@@ -160,4 +160,8 @@ def _items(pool: Exchange, routes: Routes) -> _Places:
 
 def _listed_cost(routes: int, people: int) -> int:
     """Folding settles a sparse scenario. The simplex method's share grows with the density."""
-    return 10 + 4 * routes + int(people**2 * min(people, 1500) / 500 * min(routes / (20 * people + 1), 1))
+    return (
+        10
+        + 4 * routes
+        + int(people**2 * min(people, 1500) / 500 * min(routes / (20 * people + 1), 1))
+    )

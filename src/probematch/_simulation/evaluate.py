@@ -8,9 +8,8 @@ from probematch._core import limits
 from probematch._core.arguments import seed_value, whole_number
 from probematch._core.arrays import Mask
 from probematch._core.errors import InputError
-from probematch._core.exchange import Exchange
+from probematch._core.exchange import Exchange, refuse_exchange
 from probematch._core.graph import Graph
-from probematch._core.exchange import refuse_exchange
 from probematch._core.pool import Pair, Pool, Status
 from probematch._core.rules import Untested
 from probematch._simulation.estimate import Estimate
