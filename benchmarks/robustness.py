@@ -35,9 +35,8 @@ def memory():
     weight = families.weights(len(u), 0)
     for name, values in {"cardinality": None, "integers": weight, "floats": weight / 10**4}.items():
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-            print(
-                f"{name}: {fresh.submit(bytes_per_edge, n, u, v, values).result():.0f} bytes an edge"
-            )
+            used = fresh.submit(bytes_per_edge, n, u, v, values).result()
+            print(f"{name}: {used:.0f} bytes an edge")
 
 
 def seconds_to_stop(solve, delay):
