@@ -57,7 +57,7 @@ def read_pool(
         return read_mapped_table(*files[role], layout, mapping)
 
     origin = Origin(sources, headers=_worksheet_headers(mapping))
-    draft = read_exchange_file(*files["pairs"])
+    draft = read_exchange_file(*files["pairs"], None, default)
     pair_rows = None if draft else table("pairs", PAIRS)
     people = None if participants is None else table("participants", PARTICIPANTS)
     if pair_rows is not None:

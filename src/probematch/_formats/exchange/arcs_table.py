@@ -38,6 +38,7 @@ def read_arcs(table: Table, default_probability: float | None) -> Draft:
         )
     draft = Draft(table.name)
     donors, own, recipients = read_ids(table, "a"), _ids(table, "donor_of"), _ids(table, "b")
+    _refuse_half_arcs(table, recipients)
     _refuse_placeholders(table, own, set(recipients))
     _add_donors(draft, table, donors, own)
     _warn_of_repeats(table, list(zip(donors, own, recipients, strict=True)))
@@ -60,6 +61,17 @@ def _ids(table: Table, column: str) -> list[str]:
     is_filled = list(map(bool, table[column]))
     filled = iter(read_ids(table.selected(is_filled), column))
     return [next(filled) if has_id else "" for has_id in is_filled]
+
+
+def _refuse_half_arcs(table: Table, recipients: list[str]) -> None:
+    figures = [table[column] for column in ("probability", "weight") if column in table]
+    for row, recipient in enumerate(recipients):
+        if not recipient and any(cells[row] for cells in figures):
+            raise table.error(
+                row,
+                f"{quoted(table.title('b'))} is empty. Fill it in, or for a donor with no arc "
+                "leave the probability and the score empty too",
+            )
 
 
 def _refuse_placeholders(table: Table, own: list[str], receiving: set[str]) -> None:

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
-from probematch._core.errors import InputError
+from probematch._core.errors import InputError, warn
 from probematch._core.origin import Source
 from probematch._formats.exchange.draft import Draft
 from probematch._formats.exchange.input_ndds import add_ndds, read_input
@@ -22,8 +22,10 @@ _COMPANIONS: dict[str, tuple[str, Callable[[Draft, str, bytes], None]]] = {
 _FIRST_BYTES = 4096
 
 
-def read_exchange_file(source: Source, data: bytes) -> Draft | None:
-    """None if the file is of another kind, such as a table."""
+def read_exchange_file(
+    source: Source, data: bytes, dat: tuple[Source, bytes] | None, default: float | None
+) -> Draft | None:
+    """None if the file is of another kind, such as a table. `dat` replaces the one beside it."""
     name, suffix = source.name, format_suffix(source.name)
     if suffix == ".ndds" or is_dat(name, data):
         main = ".input" if suffix == ".ndds" else ".wmd"
@@ -34,12 +36,16 @@ def read_exchange_file(source: Source, data: bytes) -> Draft | None:
     if suffix not in _READERS or (suffix == ".xml" and b"<graphml" in data[:_FIRST_BYTES]):
         return None
     draft = _READERS[suffix](name, data)
-    if suffix in _COMPANIONS:
+    if dat is not None:
+        add_dat(draft, dat[0].name, dat[1])
+    elif suffix in _COMPANIONS:
         own_suffix, add = _COMPANIONS[suffix]
         if path := _beside(name, suffix, own_suffix):
             draft.companions[own_suffix[1:]], contents = read_file(path)
             add(draft, path, contents)
     draft.warn_of_repeated_arcs()
+    if draft.probability is not None and default is not None:
+        warn(f"{name}: every arc has its own probability, so --probability is not used")
     return draft
 
 

@@ -58,11 +58,12 @@ class Place(ABC):
         span = f"from {allowed.start:,} to {allowed.stop - 1:,}" if allowed else "declared"
         raise self.error(f"the {what} {quoted(text)} is not {span}. Correct it, or the header")
 
-    def count(self, text: str, what: str, limit: int) -> int:
+    def count(self, text: str, what: str, limit: int, *, besides: int = 0) -> int:
+        """A declared size. Up to `besides` of it may turn out not to count towards the limit."""
         value = self.number(text, f"number of {what}")
         if not isinstance(value, int) or value < 0:
             raise self.error(f"{quoted(text)} is not a number of {what}. Correct it")
-        if value > limit:
+        if value > limit + besides:
             raise self.error(
                 f"{quoted(text)} {what} is past the limit of {limit:,}. Split the pool"
             )

@@ -15,8 +15,6 @@ from probematch._formats.table import quoted
 DAT_HEADER = "Pair,Patient,Donor,Wife-P?,%Pra,Out-Deg,Altruist"
 
 _NON_DIRECTED = re.compile("altruist|alturist", re.IGNORECASE)  # PrefLib has both spellings
-_MOST_VERTICES = 2 * limits.EXCHANGE_RECIPIENTS  # non-directed donors are vertices too
-_MOST_RECORDS = 2 * limits.EXCHANGE_ARCS  # and dummy arcs are records
 
 
 def read_wmd(name: str, data: bytes) -> Draft:
@@ -43,14 +41,14 @@ def _read_current_layout(first: Line, lines: Lines, draft: Draft) -> None:
         return header[key]
 
     place, text = entry("NUMBER ALTERNATIVES")
-    for vertex in range(1, place.count(text, "vertices", _MOST_VERTICES) + 1):
+    for vertex in range(1, _vertex_count(place, text) + 1):
         _add_vertex(draft, vertex, entry(f"ALTERNATIVE NAME {vertex}")[1])
     _read_arcs(chain([line] if line else [], lines), *entry("NUMBER EDGES"), 1, draft)
 
 
 def _read_old_layout(first: Line, lines: Lines, draft: Draft) -> None:
     vertices, arcs = first.fields("vertices,arcs", ",")
-    for vertex in range(1, first.count(vertices, "vertices", _MOST_VERTICES) + 1):
+    for vertex in range(1, _vertex_count(first, vertices) + 1):
         line = lines.take(f"the name of vertex {vertex}")
         number, name = line.fields("number,name", ",")
         if line.number(number, "vertex") != vertex:
@@ -59,14 +57,21 @@ def _read_old_layout(first: Line, lines: Lines, draft: Draft) -> None:
     _read_arcs(lines, first, arcs, 0, draft)  # here arcs count from 0, although names do not
 
 
+def _vertex_count(line: Line, text: str) -> int:
+    """Non-directed donors are vertices too, so the recipients are counted again later."""
+    most = limits.EXCHANGE_RECIPIENTS
+    return line.count(text, "recipients and non-directed donors", most, besides=most)
+
+
 def _add_vertex(draft: Draft, vertex: int, name: str) -> None:
     draft.add_donor(str(vertex), set() if _NON_DIRECTED.search(name) else {str(vertex)})
 
 
 def _read_arcs(lines: Iterable[Line], header: Line, declared: str, base: int, draft: Draft) -> None:
     """An arc into a non-directed donor is a dummy, there to close chains into cycles."""
-    expected, found = header.count(declared, "arcs and dummy arcs", _MOST_RECORDS), 0
-    ids = list(draft.donor_of)
+    ids, pairs = list(draft.donor_of), len(draft.recipients)
+    dummies = pairs * (len(ids) - pairs)
+    expected, found = header.count(declared, "arcs", limits.EXCHANGE_ARCS, besides=dummies), 0
     vertices = range(base, base + len(ids))
     for line in lines:
         source, target, weight = line.fields("source,target,weight", ",")
