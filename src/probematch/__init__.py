@@ -27,6 +27,7 @@ from probematch._core.graph import Graph
 from probematch._core.pool import Pool
 from probematch._forecast import forecast
 from probematch._formats.model import read_model
+from probematch._formats.read_frames import read_frames as _read_frames
 from probematch._formats.read_pool import read_pool
 from probematch._formats.worksheet import write_worksheet
 from probematch._matching.decomposition import GallaiEdmonds
@@ -50,6 +51,8 @@ from probematch._probing.probe import probe
 from probematch._probing.simulate import ProbingRow, ProbingSimulation, simulate_probing
 from probematch._simulation.estimate import Estimate
 from probematch._simulation.evaluate import draw_scenario, evaluate
+
+Pool._read_frames = _read_frames
 
 __all__ = [
     "BlockModel",

@@ -1,3 +1,5 @@
+import itertools
+import math
 import random
 from pathlib import Path
 
@@ -18,6 +20,7 @@ TABLES = Path(__file__).parents[1] / "cases/tables"
         ("bom_source_target.csv", "", (6, 6, 3, 14), ""),
         ("title_rows_percent.csv", "", (6, 6, 3, 3), ""),
         ("awkward_ids.csv", "", (14, 9, 7, 20), ""),
+        ("numeric_ids.xlsx", "", (8, 6, 4, 10), ""),
         ("same_number_both_sides.csv", "--sides two", (8, 7, 4, 17), ""),
         ("same_number_both_sides.csv", "--sides one", (4, 4, 2, 10), "lines 3 and 6"),
         ("repeated_rows.csv", "", (6, 4, 2, 7), "lines 2, 4, 6, 7, 8 and 9"),
@@ -36,6 +39,7 @@ def test_tables_as_people_save_them(desk, name, options, counts, warning):
     ("name", "results", "cause"),
     [
         ("awkward_ids.csv", "awkward_ids_resaved.csv", "lines 3, 4 and 5: these pairs"),
+        ("awkward_ids.csv", "awkward_ids_resaved.csv", "an xlsx worksheet avoids that"),
         ("same_number_both_sides.csv", None, "under both 'Mentor' and 'Mentee'. Add --sides"),
         ("results_x.csv", "results_x.csv", "line 3: 'x' may be a tick or a cross"),
         ("wide_matrix.csv", None, "looks like a matrix. One row for each pair"),
@@ -53,6 +57,38 @@ def test_ambiguous_tables_are_refused(desk, name, results, cause):
 def test_percentages_are_probabilities():
     pool = pm.read_pool(TABLES / "title_rows_percent.csv")
     assert sorted(pool.probability) == [0.01, 0.125, 0.45, 0.6, 0.8, 1]
+    worth = 0
+    for passes in itertools.product([True, False], repeat=6):
+        passed = list(itertools.compress(pool.pairs, passes))
+        chance = math.prod(
+            p if ok else 1 - p for p, ok in zip(pool.probability, passes, strict=True)
+        )
+        worth += chance * pm.match(pool.with_results(passed=passed)).weight
+    assert worth == pytest.approx(1.9634975, abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("name", "ids"),
+    [
+        ("semicolon_cp1252.csv", {"Süd-1", "Sud-1", "Cœur\u20132"}),
+        ("awkward_ids.csv", {"007", "7", "1e3", "1000", "=K9", "-K8", "NA"}),
+        ("numeric_ids.xlsx", {"101", "0101", "123456789012"}),
+    ],
+)
+def test_ids_come_back_as_written(name, ids):
+    assert ids <= set(pm.read_pool(TABLES / name).ids)
+
+
+def test_the_group_column_may_have_any_header(desk):
+    desk.write("t.csv", "a,b\nw,x\ny,z\n")
+    desk.write("p.csv", "id,Group,Team\nw,1,red\nx,1,red\ny,1,blue\nz,1,blue\n")
+    tables = "t.csv --participants p.csv --columns group=Team"
+    assert desk.run(f"forecast --json --fit {tables}").json["model"]["names"] == ["blue", "red"]
+    assert desk.run(f"match {tables} --method label_aware_karp_sipser --out m.csv").status == 0
+    assert [(r["a_group"], r["a_Group (other)"]) for r in desk.rows("m.csv")] == [
+        ("red", "1"),
+        ("blue", "1"),
+    ]
 
 
 @pytest.mark.parametrize(
@@ -103,7 +139,8 @@ def test_spellings_of_weights(desk, separator, cells, weights):
         ("a,b,chance,p\nx,y,1,1\n", "'chance' and 'p' could each be the column probability"),
         ("a,b,p\n" + "x" * 2**21 + ",y,1\n", "line 2: a cell is past the limit of 1 MiB"),
         ("donor,donor_of,recipient\nD,R,S\n", "kidney exchange"),
-        ("PK\x03\x04", "Save the table as CSV"),
+        ("PK\x03\x04", "not an xlsx workbook, or it is damaged"),
+        ("%PDF-", "this is a PDF"),
     ],
     ids=lambda value: value[:40],
 )

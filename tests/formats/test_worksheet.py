@@ -1,5 +1,8 @@
 import errno
 import os
+import signal
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -167,3 +170,42 @@ def test_a_worksheet_separated_by_spaces_reads_back_after_a_round(desk):
     pool = pm.read_pool("pairs.csv", results="w.csv")
     assert pool.probability.tolist() == [0, 0.5, 0.25]
     assert pool._round.tolist() == [1, 2, 0]
+
+
+@pytest.mark.parametrize("lock", [".~lock.w.xlsx#", "~$w.xlsx"])
+def test_a_worksheet_that_is_open_in_a_spreadsheet_is_left_alone(desk, lock):
+    desk.run("plan pairs.csv --budget 1 --out w.xlsx")
+    desk.write(lock, "")
+    message = desk.refused(NEXT.replace("w.csv", "w.xlsx"), status=1)
+    assert "open in a spreadsheet. Close it" in message
+
+
+def test_a_file_that_the_system_has_locked_is_left_alone(desk, monkeypatch):
+    def locked(*_):
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+
+    desk.write("w.csv", "a,b,round,result\nh,x,1,failed\n")
+    monkeypatch.setattr(os, "replace", locked)
+    assert "If another program has it open, close it" in desk.refused(NEXT, status=1)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals and resource limits")
+@pytest.mark.parametrize("name", ["w.csv", "w.xlsx"])
+@pytest.mark.parametrize("is_killed", [False, True])
+def test_a_write_that_stops_half_way_leaves_the_worksheet_whole(desk, name, is_killed):
+    """Past its size limit a process gets an error as on a full disk, or by default is killed."""
+    desk.run("plan pairs.csv --budget 1 --out", name)
+    before = Path(name).read_bytes()
+    program = f"""
+import resource, signal, sys
+from probematch._cli import main
+signal.signal(signal.SIGXFSZ, signal.{"SIG_DFL" if is_killed else "SIG_IGN"})
+resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+resource.setrlimit(resource.RLIMIT_FSIZE, (20, 20))
+sys.exit(main())"""
+    command = [sys.executable, "-B", "-c", program, *NEXT.replace("w.csv", name).split()]
+    run = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert Path(name).read_bytes() == before
+    drafts = [draft.stat().st_size for draft in Path().glob(".probematch-*")]
+    assert (run.returncode, drafts) == ((-signal.SIGXFSZ, [20]) if is_killed else (1, []))
+    assert is_killed or "Nothing was changed" in run.stderr

@@ -72,7 +72,12 @@ def _read(file: str, options: dict[str, Any]) -> tuple[OnlineModel, Arrivals]:
             "place of 'fractions'"
         )
     record = read_arrivals(
-        file, options["participants"], model, columns=options["columns"], sides=options["sides"]
+        file,
+        options["participants"],
+        model,
+        columns=options["columns"],
+        sides=options["sides"],
+        sheet=options["sheet"],
     )
     origin = record.pool._origin
     origin = replace(origin, sources={**origin.sources, "model": source})

@@ -64,6 +64,7 @@ _READING_OPTIONS = [
         type=click.Choice(["one", "two"]),
         help="Whether an id under a and under b is one participant or two.",
     ),
+    click.option("--sheet", metavar="NAME", help="The sheet to read, if FILE is a workbook."),
 ]
 _POOL_OPTIONS = [
     click.argument("file"),
@@ -111,7 +112,7 @@ def pool_command(command: Callable[..., str]) -> Command:
 
     @functools.wraps(command)
     def run(file: str, **options: Any) -> None:
-        names = ("participants", "results", "probability", "columns", "sides")
+        names = ("participants", "results", "probability", "columns", "sides", "sheet")
         with showing_progress():
             progress.report("Reading")
             pool = read_pool(file, **{name: options.pop(name) for name in names})

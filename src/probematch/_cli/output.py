@@ -62,7 +62,7 @@ def shown(name: object) -> str:
 def command_line(verb: str, **options: object) -> str:
     """A command on the same tables as the present one, ready to paste into a shell."""
     given = click.get_current_context().params
-    kept = {name: given[name] for name in ("participants", "probability", "sides")}
+    kept = {name: given[name] for name in ("participants", "probability", "sides", "sheet")}
     if given["columns"]:
         kept["columns"] = ",".join(f"{key}={header}" for key, header in given["columns"].items())
     words = ["probematch", verb, given["file"]]

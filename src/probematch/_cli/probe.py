@@ -49,7 +49,9 @@ def probe_command(
     """
     path = out or results or _unused_name()
     is_new = path == results and not os.path.lexists(path)
-    tables = {name: options[name] for name in ("participants", "probability", "columns", "sides")}
+    tables = {
+        name: options[name] for name in ("participants", "probability", "columns", "sides", "sheet")
+    }
     with (
         warnings.catch_warnings(record=True, action="always", category=ProbematchWarning) as caught,
         showing_progress(),

@@ -25,4 +25,5 @@ class Origin:
     worksheet: bytes | None = None
     headers: Mapping[str, str] = field(default_factory=dict)
     # The participants' further columns, by header, each with a cell for every participant.
+    # Their groups are under "group", whatever the table calls them.
     details: Mapping[str, Sequence[str]] = field(default_factory=dict)

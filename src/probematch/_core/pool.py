@@ -1,10 +1,10 @@
 """A pool: participants, candidate pairs, and what the tests have shown so far."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -31,7 +31,7 @@ class Status(IntEnum):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Pool:
-    """An immutable pool. Build one with `read_pool` or `Pool.from_arrays`.
+    """An immutable pool. Build one with `read_pool`, `Pool.from_frame` or `Pool.from_arrays`.
 
     Pairs are distinct and stand in a canonical order, so the order in which they were given
     never changes a result. Tests and drop-outs are taken to be independent of each other.
@@ -61,6 +61,40 @@ class Pool:
     # Set only where an id occurs on both sides and names two participants.
     _on_side_b: Mask | None = None
     _origin: Origin = field(default_factory=Origin)
+
+    # The readers of tables are in a higher layer, so the package hands this in on import.
+    _read_frames: ClassVar[Callable[..., "Pool"]]
+
+    @staticmethod
+    def from_frame(
+        pairs: Any,
+        *,
+        participants: Any = None,
+        results: Any = None,
+        probability: float | None = None,
+        columns: Mapping[str, str] | None = None,
+        sides: Literal["one", "two"] | None = None,
+    ) -> "Pool":
+        """Build a pool from pandas or polars frames, as `read_pool` would from the same tables.
+
+        Ids become text, so the number 101 is "101". A null or NaN is an empty cell. An index is
+        not read, and messages count rows from 0.
+
+        Args:
+            pairs: A frame of `a,b[,probability][,weight]`.
+            participants: A frame of `id[,presence][,budget][,capacity][,group][,side]`.
+            results: A frame of `a,b,result[,round]`, with the tests so far.
+            probability: The chance of passing, for the pairs that have none in the frame.
+            columns: The frames' own headers, as in `{"a": "Tutor", "b": "Child"}`.
+            sides: Whether an id under `a` and under `b` is "one" participant or "two".
+
+        >>> import pandas as pd
+        >>> Pool.from_frame(pd.DataFrame({"Mentor": ["ann"], "Mentee": [7], "Chance": [0.5]})).pairs
+        [('ann', '7')]
+        """
+        optional = {"participants": participants, "results": results}
+        frames = {role: frame for role, frame in optional.items() if frame is not None}
+        return Pool._read_frames({"pairs": pairs, **frames}, probability, columns, sides)
 
     @classmethod
     def from_arrays(

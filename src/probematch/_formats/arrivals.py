@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import compress
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from probematch._core.pool import Pool
 from probematch._formats.cells import as_id, from_text_cell
 from probematch._formats.files import FilePath, read_file
 from probematch._formats.headers import PAIRS, Layout, check_mapping, plain
-from probematch._formats.read_pool import pool_of, read_mapped_table
+from probematch._formats.read_pool import pool_of, read_mapped_table, sheet_by_role
 from probematch._formats.roster import Roster
 from probematch._formats.table import Table, quoted
 from probematch._online.classes import Classes
@@ -29,12 +28,16 @@ def read_arrivals(
     *,
     columns: Mapping[str, str] | None = None,
     sides: str | None = None,
+    sheet: str | None = None,
 ) -> Arrivals:
     """Arrivals come in the order of their first rows, and those with no row come last."""
     mapping = check_mapping(columns)
     files = {"pairs": read_file(pairs), "participants": read_file(participants)}
-    rows = read_mapped_table(*files["pairs"], PAIRS, mapping)
-    people = read_mapped_table(*files["participants"], _PEOPLE, mapping)
+    sheets = sheet_by_role(files, sheet)
+    rows = read_mapped_table(*files["pairs"], PAIRS, mapping, sheet=sheets.get("pairs"))
+    people = read_mapped_table(
+        *files["participants"], _PEOPLE, mapping, sheet=sheets.get("participants")
+    )
     if len(rows) == 0:
         raise rows.header_error("there are no pairs below the header. Add a row for each")
     if "group" not in people:
@@ -43,7 +46,7 @@ def read_arrivals(
             "Add it, or name your own with --columns group=NAME"
         )
     is_pair = [bool(a) == bool(b) for a, b in zip(rows["a"], rows["b"], strict=True)]
-    edges = _selected(rows, is_pair)
+    edges = rows.selected(is_pair)
     roster = Roster.of(edges, people, sides)
     _require_everyone(people, roster)
     pool = pool_of(edges, people, roster, 1.0 if _lacks_a_probability(edges) else None)
@@ -56,21 +59,8 @@ def read_arrivals(
     order = _order_of_arrival(rows, is_pair, roster, role)
     arriving = {who: members[_ARRIVES][who] for who in order if who in members[_ARRIVES]}
 
-    groups = tuple(people["group"][row] for row in np.argsort(roster.listed).tolist())
-    origin = replace(
-        pool._origin,
-        sources={name: source for name, (source, _) in files.items()},
-        details={people.title("group"): groups, **pool._origin.details},
-    )
+    origin = replace(pool._origin, sources={name: source for name, (source, _) in files.items()})
     return Arrivals(replace(pool, _origin=origin), arriving | members[_ARRIVES], members[_WAITS])
-
-
-def _selected(table: Table, keep: list[bool]) -> Table:
-    return replace(
-        table,
-        cells=[list(compress(column, keep)) for column in table.cells],
-        find_lines=lambda: list(compress(table.lines, keep)),
-    )
 
 
 def _lacks_a_probability(edges: Table) -> bool:

@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from probematch._formats.table import Table, quoted
+from probematch._formats.table import LongNumberCell, NumberCell, Table, quoted
 
 # A spreadsheet runs a cell that begins like this. An apostrophe in front keeps it text. Text that
 # begins with apostrophes already gets one more, so that taking one off always gives it back.
@@ -28,11 +28,23 @@ def from_text_cell(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
+def as_typed_text(cell: str) -> str:
+    """For a workbook, where text needs no guard, except for an apostrophe that is its own."""
+    return cell if cell.startswith("''") else from_text_cell(cell)
+
+
 def read_ids(table: Table, column: str) -> list[str]:
     ids = table[column]
     if not all(ids):
         raise table.error(
             ids.index(""), f"{quoted(table.title(column))} is empty. Fill it in or delete the row"
+        )
+    if LongNumberCell in (kinds := set(map(type, ids))):
+        row = list(map(type, ids)).index(LongNumberCell)
+        raise table.error(
+            row,
+            f"the id {quoted(ids[row])} is stored as a number, which keeps only 15 digits. "
+            "Store the column as text, and enter its ids again",
         )
     joined = "".join(ids)
     if "\n" in joined or "\r" in joined:
@@ -42,6 +54,8 @@ def read_ids(table: Table, column: str) -> list[str]:
         )
     if not unicodedata.is_normalized("NFC", joined):
         ids = list(map(as_id, ids))
+    elif NumberCell in kinds:
+        ids = list(map(str, ids))
     return list(map(from_text_cell, ids)) if "'" in joined else ids
 
 

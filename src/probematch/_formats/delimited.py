@@ -1,20 +1,19 @@
 """CSV and its relatives: find the separator and the header, and read the cells."""
 
 import csv
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import compress, islice
 
 from probematch._core import limits
-from probematch._core.errors import InputError, listing, warn
-from probematch._formats.headers import Layout, plain
+from probematch._core.errors import InputError, warn
+from probematch._formats.header_row import MOST_TITLE_LINES, recognised, why_no_header
+from probematch._formats.headers import Layout
 from probematch._formats.table import Table, quoted
 from probematch._formats.text import TextFile
 
 _SEPARATORS = ",;\t| "
-_MOST_TITLE_LINES = 100
 # Rows are turned into columns a batch at a time. Keeping them all would double the memory, and
 # the garbage collector would walk them again and again.
 _ROWS_PER_BATCH = 500
@@ -65,24 +64,16 @@ class DelimitedFile:
 
     def table(self, layout: Layout, mapping: Mapping[str, str]) -> Table:
         header, cells = self._read_cells()
-        found = layout.candidates(header, mapping)
         table = Table(
             name=self.file.name,
             header=header,
             header_line=self.header_line,
             cells=cells,
-            positions={column: positions[0] for column, positions in found.items()},
+            positions={},
             comma_is_usual_decimal=self.separator == ";",
             find_lines=lambda: [r.line for r in self.records() if _has_text(r.cells)][1:],
         )
-        for column, positions in found.items():
-            if len(positions) > 1:
-                rivals = listing([quoted(header[position]) for position in positions])
-                raise table.header_error(
-                    f"{rivals} could each be the column {column}. Rename all but one, or choose "
-                    f"with --columns {column}=NAME"
-                )
-        return table
+        return recognised(table, layout, mapping)
 
     def _lines_from_header(self) -> Iterator[str]:
         return islice(self.file.lines(), self.header_line - 1, None)
@@ -94,11 +85,21 @@ class DelimitedFile:
             columns: list[list[str]] = [[] for _ in header]
             while batch := list(islice(rows, _ROWS_PER_BATCH)):
                 if set(map(len, batch)) != {len(header)}:
+                    self._check_padding(len(header), len(columns[0]) + len(batch))
                     batch = [_fitted(row, len(header)) for row in batch]
                 for column, cells in zip(columns, zip(*batch, strict=True), strict=True):
                     column.extend(map(str.strip, cells))
             return header, _without_empty_rows(columns)
         raise self._first_fault()
+
+    def _check_padding(self, width: int, rows: int) -> None:
+        """Short rows under a wide header would take memory out of all proportion to the file."""
+        if width * rows > limits.WORKBOOK_CELLS + len(self.file.body):
+            raise InputError(
+                f"{self.file.name}, line {self.header_line}: the rows below these {width:,} "
+                f"headers are past the limit of {limits.WORKBOOK_CELLS:,} missing cells. "
+                "Delete the columns that are not needed"
+            )
 
     def _first_fault(self) -> InputError:
         """Read the file again, slowly, to say on which line the fast reading failed."""
@@ -114,20 +115,36 @@ class DelimitedFile:
 
 def find_header(file: TextFile, layout: Layout, mapping: Mapping[str, str]) -> DelimitedFile:
     """The header is the first line that, under some separator, names the layout's key columns."""
-    lines = list(islice(file.lines(), _MOST_TITLE_LINES + 1))
+    lines = list(islice(file.lines(), MOST_TITLE_LINES + 1))
+    for number, line in enumerate(lines, start=1):
+        if len(line) > limits.COLUMNS and _is_too_wide(line):
+            raise InputError(
+                f"{file.name}, line {number}: the row is past the limit of {limits.COLUMNS:,} "
+                "columns. Delete the columns that are not needed"
+            )
     # A title is full of spaces, so those count as separators only if nothing else does.
     for separators in (_SEPARATORS[:-1], _SEPARATORS[-1]):
         for number, line in enumerate(lines, start=1):
             for separator in separators:
-                found = layout.candidates(_cells_of(line, separator), mapping)
-                if all(key in found for key in layout.keys):
+                if layout.is_header(_cells_of(line, separator), mapping):
                     _warn_of_skipped_rows(file, lines[: number - 1], separator, len(layout.keys))
                     return DelimitedFile(file, separator, number)
     raise _no_header(file, lines, layout)
 
 
-def read_table(name: str, data: bytes, layout: Layout, mapping: Mapping[str, str]) -> Table:
-    return find_header(TextFile.detect(name, data), layout, mapping).table(layout, mapping)
+def table_text(name: str, data: bytes) -> TextFile:
+    """An endless line is refused before anything is made of it."""
+    start = 0
+    while len(data) - start > limits.LINE_BYTES:
+        end = max(data.rfind(mark, start, start + limits.LINE_BYTES + 1) for mark in b"\r\n")
+        if end < 0:
+            line = max(data.count(mark, 0, start) for mark in b"\r\n") + 1
+            raise InputError(
+                f"{name}, line {line}: the line is past the limit of 16 MiB, and a cell may have "
+                "1 MiB. Check that this is a table"
+            )
+        start = end + 1
+    return TextFile.detect(name, data)
 
 
 def _warn_of_skipped_rows(file: TextFile, titles: list[str], separator: str, keys: int) -> None:
@@ -137,28 +154,14 @@ def _warn_of_skipped_rows(file: TextFile, titles: list[str], separator: str, key
 
 def _no_header(file: TextFile, lines: list[str], layout: Layout) -> InputError:
     rows = [max((_cells_of(line, s) for s in _SEPARATORS[:-1]), key=len) for line in lines]
-    filled = [(number, row) for number, row in enumerate(rows, start=1) if _has_text(row)]
+    filled = {number: row for number, row in enumerate(rows, start=1) if _has_text(row)}
     if not filled:
         cause = (
             "no header is in sight" if any(map(str.strip, file.lines())) else "the file is empty"
         )
         return InputError(f"{file.name}, line 1: {cause}. Begin it with {layout.example}")
-    number, row = next((pair for pair in filled if sum(map(bool, pair[1])) > 1), filled[0])
-    names = list(map(plain, row))
-    way_out = f"One row for each pair is needed, under the header {layout.example}"
-    if "donorof" in names:
-        cause = "this is a kidney exchange with directed arcs, and only pairs can be matched"
-    elif sum(bool(re.search("choice|preference", name)) for name in names) > 1:
-        cause = "these look like ranked choices"
-    elif len(row) > 3 and not row[0] and all(row[1:]):
-        cause = "this looks like a matrix"
-    else:
-        missing = [key for key in layout.keys if key not in names] or list(layout.keys)
-        seen = listing([quoted(cell) for cell in row if cell])
-        cause = f"there is no column {' or '.join(missing)} among {seen}"
-        way_out = f"Begin the table with a header such as {layout.example}, or name your own "
-        way_out += "columns with --columns " + ",".join(f"{key}=NAME" for key in missing)
-    return InputError(f"{file.name}, line {number}: {cause}. {way_out}")
+    number, cause = why_no_header(filled, layout)
+    return InputError(f"{file.name}, line {number}: {cause}")
 
 
 def _split(lines: Iterable[str], separator: str, *, strict: bool = True) -> Iterator[list[str]]:
@@ -169,6 +172,10 @@ def _cells_of(line: str, separator: str) -> list[str]:
     with suppress(csv.Error):
         return [cell.strip() for cell in next(_split([line], separator, strict=False))]
     return []
+
+
+def _is_too_wide(line: str) -> bool:
+    return any(len(_cells_of(line, separator)) > limits.COLUMNS for separator in _SEPARATORS[:-1])
 
 
 def _has_text(cells: list[str]) -> bool:

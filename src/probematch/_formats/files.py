@@ -35,6 +35,14 @@ def is_same_file(a: FilePath, b: FilePath) -> bool:
         return False
 
 
+def wants_workbook(path: FilePath) -> bool:
+    return Path(path).suffix.lower() == ".xlsx"
+
+
+def separator_for(path: FilePath) -> str:
+    return "\t" if Path(path).suffix.lower() == ".tsv" else ","
+
+
 def check_writable(path: FilePath) -> None:
     """Catch the usual causes of a failed write, before the work that would be lost."""
     target = Path(os.path.realpath(path))
@@ -47,9 +55,17 @@ def check_writable(path: FilePath) -> None:
         cause = "it is not a regular file"
     elif not os.access(target, os.W_OK):
         cause = "it is read-only"
+    elif lock := _lock_file(target):
+        cause = f"it is open in a spreadsheet. Close it there, or if it is closed, delete {lock}"
     else:
         return
     raise WriteError(f"{os.fspath(path)}: cannot write it, because {cause}")
+
+
+def _lock_file(target: Path) -> str | None:
+    """What LibreOffice or Excel leaves beside an open file. Saving there would undo our write."""
+    names = (f".~lock.{target.name}#", f"~${target.name}")
+    return next((name for name in names if os.path.lexists(target.with_name(name))), None)
 
 
 def replace_file(path: FilePath, data: bytes) -> None:
@@ -66,8 +82,9 @@ def replace_file(path: FilePath, data: bytes) -> None:
             os.fsync(file.fileno())
         draft.replace(target)
     except OSError as error:
+        hint = ". If another program has it open, close it" * isinstance(error, PermissionError)
         raise WriteError(
-            f"{os.fspath(path)}: cannot write it ({error.strerror}). Nothing was changed"
+            f"{os.fspath(path)}: cannot write it ({error.strerror}). Nothing was changed{hint}"
         ) from None
     finally:
         with contextlib.suppress(OSError):

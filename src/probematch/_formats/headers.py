@@ -61,6 +61,9 @@ class Layout:
     others: tuple[str, ...]
     example: str
 
+    def is_header(self, row: Sequence[str], mapping: Mapping[str, str]) -> bool:
+        return self.candidates(row, mapping).keys() >= set(self.keys)
+
     def candidates(self, header: Sequence[str], mapping: Mapping[str, str]) -> dict[str, list[int]]:
         """The positions that could be each column. More than one is ambiguous."""
         names = list(map(plain, header))
@@ -97,4 +100,4 @@ def _usual_ends(names: list[str]) -> list[list[str]]:
 
 
 PAIRS = Layout(("a", "b"), ("probability", "weight", "round", "result"), "a,b,probability,weight")
-PARTICIPANTS = Layout(("id",), ("presence", "budget", "capacity", "side"), "id,presence")
+PARTICIPANTS = Layout(("id",), ("presence", "budget", "capacity", "side", "group"), "id,presence")

@@ -1,12 +1,16 @@
 """Writing the final matching as a table."""
 
+import os
+from collections.abc import Container, Mapping, Sequence
+
 import numpy as np
 
 from probematch._core.pool import Pool
 from probematch._formats.cells import as_text_cell, format_rows
-from probematch._formats.files import FilePath, replace_file
+from probematch._formats.files import FilePath, replace_file, separator_for, wants_workbook
 from probematch._formats.numbers import format_number
-from probematch._formats.targets import check_target, existing_worksheet, separator_for
+from probematch._formats.targets import check_target, existing_worksheet
+from probematch._formats.xlsx.writing import new_workbook
 from probematch._matching.matching import Matching
 
 
@@ -29,5 +33,17 @@ def write_matches(pool: Pool, matching: Matching, path: FilePath) -> None:
     for end, people in ends.items():
         for header, cells in pool._origin.details.items():
             columns[f"{end}_{header}"] = [as_text_cell(cells[i]) for i in people]
-    rows = [tuple(columns), *zip(*columns.values(), strict=True)]
-    replace_file(path, format_rows(rows, separator_for(path)).encode())
+    write_columns(path, columns, title="matches", numbers={"weight"})
+
+
+def write_columns(
+    path: FilePath, columns: Mapping[str, Sequence[str]], *, title: str, numbers: Container[str]
+) -> None:
+    """Write cells that were spelt for CSV, as the kind of file that the name asks for."""
+    header, rows = tuple(columns), zip(*columns.values(), strict=True)
+    if wants_workbook(path):
+        positions = {position for position, column in enumerate(header) if column in numbers}
+        data = new_workbook(os.fspath(path), title, header, rows, numbers=positions)
+    else:
+        data = format_rows([header, *rows], separator_for(path)).encode()
+    replace_file(path, data)

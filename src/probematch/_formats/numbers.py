@@ -10,12 +10,13 @@ import numpy as np
 
 from probematch._core import limits
 from probematch._core.arrays import Floats, Ints
+from probematch._core.errors import InputError
 from probematch._core.weights import Weights, as_weights
-from probematch._formats.table import Table, quoted
+from probematch._formats.table import NumberCell, Table, quoted
 
 Number = int | float
 
-_NUMBER_COLUMNS = ("probability", "weight", "presence")
+NUMBER_COLUMNS = ("probability", "weight", "presence")
 _SPELLING = {
     mark: re.compile(
         rf"(?P<sign>[+-]?)(?P<whole>\d*|[1-9]\d{{0,2}}(?:[{group}'\u2019\s]\d{{3}})+)"
@@ -81,12 +82,25 @@ def decimal_mark(table: Table) -> str | None:
     """The mark that the table's numbers use, if those that can be read only one way agree."""
     marks = {
         max(".,", key=cell.rfind) if cell.count(".") < 2 > cell.count(",") else _other_mark(cell)
-        for column in _NUMBER_COLUMNS
+        for column in NUMBER_COLUMNS
         if column in table
-        for cell in set(table[column])
+        for cell in _spelt_cells(table[column])
         if ("." in cell or "," in cell) and not _TWO_READINGS.fullmatch(cell)
     }
     return marks.pop() if len(marks) == 1 else None
+
+
+def respelt(table: Table, column: str) -> list[str] | None:
+    """A column as `format_number` spells it, or None if it holds anything but numbers."""
+    with suppress(InputError):
+        numbers = zip(table[column], _read_numbers(table, column, 0, ""), strict=True)
+        return [cell and format_number(number) for cell, number in numbers]
+    return None
+
+
+def _spelt_cells(cells: list[str]) -> dict[str, None]:
+    """The distinct cells that someone spelt, as against those that were stored as numbers."""
+    return dict.fromkeys(cell for cell in cells if not isinstance(cell, NumberCell))
 
 
 def _other_mark(cell: str) -> str:
@@ -95,7 +109,7 @@ def _other_mark(cell: str) -> str:
 
 
 def _only_points(table: Table) -> bool:
-    return not any("," in "".join(table[column]) for column in _NUMBER_COLUMNS if column in table)
+    return not any("," in "".join(table[column]) for column in NUMBER_COLUMNS if column in table)
 
 
 def _plain_floats(cells: list[str]) -> Floats | None:
@@ -113,7 +127,7 @@ def _read_numbers(table: Table, column: str, default: Number | None, wanted: str
         mark = "."
     cells = table[column]
     numbers: dict[str, Number] = {}
-    for cell in dict.fromkeys(cells):
+    for cell in _spelt_cells(cells):
         try:
             if cell:
                 # A chance is never in the thousands, so its mark is always the decimal one.
@@ -127,7 +141,11 @@ def _read_numbers(table: Table, column: str, default: Number | None, wanted: str
             cause = str(error) or f"is not a number. Write {wanted}"
             shown = f"{column} {quoted(cell)}" if cell else column
             raise table.error(cells.index(cell), f"the {shown} {cause}") from None
-    return list(map(numbers.__getitem__, cells))
+    return [_stored(cell) if isinstance(cell, NumberCell) else numbers[cell] for cell in cells]
+
+
+def _stored(cell: NumberCell) -> Number:
+    return int(cell) if cell.lstrip("-").isdigit() else float(cell)
 
 
 def _parse(cell: str, mark: str | None) -> Number:

@@ -1,6 +1,6 @@
 """A pool from a pairs table, a participants table and a worksheet."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Container, Mapping
 from dataclasses import replace
 from difflib import get_close_matches
 from itertools import product
@@ -10,16 +10,17 @@ import numpy as np
 
 from probematch._core.arguments import chances
 from probematch._core.arrays import Floats, Ints, Mask, frozen, pair_keys
-from probematch._core.errors import listing, warn
+from probematch._core.errors import InputError, listing, warn
 from probematch._core.origin import Origin, Source
 from probematch._core.pool import NO_BUDGET, Pool
-from probematch._formats.delimited import read_table
 from probematch._formats.files import FilePath, read_file
 from probematch._formats.headers import PAIRS, PARTICIPANTS, Layout, are_roles, check_mapping, plain
 from probematch._formats.numbers import read_chances, read_counts, read_weights
+from probematch._formats.read_table import read_table
 from probematch._formats.results import apply_results
 from probematch._formats.roster import Roster
 from probematch._formats.table import Table, quoted
+from probematch._formats.xlsx.archive import is_workbook
 
 
 def read_pool(
@@ -30,53 +31,94 @@ def read_pool(
     probability: float | None = None,
     columns: Mapping[str, str] | None = None,
     sides: Literal["one", "two"] | None = None,
+    sheet: str | None = None,
 ) -> Pool:
-    """Read a pool from CSV or TSV tables. Ids are text, and are put in order.
+    """Read a pool from CSV, TSV or xlsx tables. Ids are text, and are put in order.
 
     Args:
         pairs: A table of `a,b[,probability][,weight]`.
-        participants: A table of `id[,presence][,budget][,capacity][,side]`.
+        participants: A table of `id[,presence][,budget][,capacity][,group][,side]`.
         results: A worksheet with the tests so far.
         probability: The chance of passing, for the pairs that have none in the file.
         columns: The tables' own headers, as in `{"a": "Tutor", "b": "Child"}`.
         sides: Whether an id under `a` and under `b` is "one" participant or "two".
+        sheet: The sheet that holds the pairs, or the participants if only they are in a workbook.
+            The default is the only visible sheet with the right header.
 
     Raises:
         InputError: With the file, the line and the way out.
     """
     mapping = check_mapping(columns)
-    default = None if probability is None else float(chances(probability, "probability", 1)[0])
     paths = {"pairs": pairs, "participants": participants, "results": results}
     files = {role: read_file(path) for role, path in paths.items() if path is not None}
     sources = {role: source for role, (source, _) in files.items()}
 
-    def table(role: str, layout: Layout) -> Table:
-        return read_mapped_table(*files[role], layout, mapping)
+    sheets = sheet_by_role(files, sheet)
 
+    def table(role: str, layout: Layout) -> Table:
+        source, data = files[role]
+        if role == "results":
+            return read_table(
+                source.name, data, layout, worksheet_headers(mapping), holding="result"
+            )
+        return read_mapped_table(source, data, layout, mapping, sheet=sheets.get(role))
+
+    origin = Origin(sources, worksheet=None if results is None else files["results"][1])
+    return pool_of_tables(table, files.keys(), origin, mapping, probability, sides)
+
+
+def pool_of_tables(
+    table: Callable[[str, Layout], Table],
+    roles: Container[str],
+    origin: Origin,
+    mapping: Mapping[str, str],
+    probability: float | None,
+    sides: str | None,
+) -> Pool:
+    """Files and frames meet here. `table` reads the pairs, the participants or the results."""
+    default = None if probability is None else float(chances(probability, "probability", 1)[0])
     pair_rows = table("pairs", PAIRS)
     if len(pair_rows) == 0:
         raise pair_rows.header_error("there are no pairs below the header. Add a row for each")
-    people = None if participants is None else table("participants", PARTICIPANTS)
+    people = table("participants", PARTICIPANTS) if "participants" in roles else None
     roster = Roster.of(pair_rows, people, sides)
     pool = pool_of(pair_rows, people, roster, default)
     two_sides = sides == "two" if sides else are_roles(pair_rows.title("a"), pair_rows.title("b"))
-    origin = Origin(sources, pair_rows.header_place, two_sides, headers=_worksheet_headers(mapping))
-    origin = replace(origin, details=pool._origin.details)
-    if results is not None:
-        origin = replace(origin, worksheet=files["results"][1])
-        pool = apply_results(
-            replace(pool, _origin=origin), sources["results"].name, files["results"][1]
-        )
-    elif "result" in pair_rows and any(pair_rows["result"]):
+    origin = replace(
+        origin,
+        pairs_header=pair_rows.header_place,
+        has_two_sides=two_sides,
+        headers=worksheet_headers(mapping),
+        details=pool._origin.details,
+    )
+    pool = replace(pool, _origin=origin)
+    if "results" in roles:
+        return apply_results(pool, table("results", PAIRS))
+    if "result" in pair_rows and any(pair_rows["result"]):
         warn(f"{pair_rows.name}: its own results were not used. Pass it as --results too for that")
-    return replace(pool, _origin=origin)
+    return pool
+
+
+def sheet_by_role(
+    files: Mapping[str, tuple[Source, bytes]], sheet: str | None
+) -> dict[str, str | None]:
+    """The sheet is that of the pairs, unless only the participants are in a workbook."""
+    if not isinstance(sheet, str | None):
+        raise InputError(f"sheet must be the name of a sheet, not {sheet!r}")
+    workbooks = (role for role in files if role != "results" and is_workbook(files[role][1]))
+    return {next(workbooks, "pairs"): sheet}
 
 
 def read_mapped_table(
-    source: Source, data: bytes, layout: Layout, mapping: Mapping[str, str]
+    source: Source,
+    data: bytes,
+    layout: Layout,
+    mapping: Mapping[str, str],
+    *,
+    sheet: str | None = None,
 ) -> Table:
-    table = read_table(source.name, data, layout, mapping)
-    _require_mapped_columns(table, layout, mapping)
+    table = read_table(source.name, data, layout, mapping, sheet=sheet)
+    require_mapped_columns(table, layout, mapping)
     return table
 
 
@@ -88,7 +130,7 @@ def pool_of(pairs: Table, people: Table | None, roster: Roster, default: float |
     return replace(_with_participants(pool, people, roster), _origin=origin)
 
 
-def _worksheet_headers(mapping: Mapping[str, str]) -> dict[str, str]:
+def worksheet_headers(mapping: Mapping[str, str]) -> dict[str, str]:
     """A worksheet's own headers keep their meaning, whatever they mean in the pairs table."""
     return {
         column: header
@@ -97,7 +139,7 @@ def _worksheet_headers(mapping: Mapping[str, str]) -> dict[str, str]:
     }
 
 
-def _require_mapped_columns(table: Table, layout: Layout, mapping: Mapping[str, str]) -> None:
+def require_mapped_columns(table: Table, layout: Layout, mapping: Mapping[str, str]) -> None:
     for column in {*layout.keys, *layout.others} & mapping.keys() - {"round", "result"}:
         if column not in table or plain(table.title(column)) != plain(mapping[column]):
             raise table.header_error(
@@ -152,9 +194,14 @@ def _with_participants(pool: Pool, table: Table, roster: Roster) -> Pool:
 def _details(table: Table, roster: Roster) -> dict[str, tuple[str, ...]]:
     row_of = np.full(len(roster.ids), len(table))  # the unlisted get an empty row past the last
     row_of[roster.listed] = np.arange(len(table))
+    group = {"group": table["group"]} if "group" in table else {}  # whatever its header is
+    others = {
+        f"{header} (other)" if header.casefold() in group else header: cells
+        for header, cells in table.unrecognised().items()
+    }
     return {
         header: tuple(map([*cells, ""].__getitem__, row_of.tolist()))
-        for header, cells in table.unrecognised().items()
+        for header, cells in (group | others).items()
     }
 
 

@@ -9,9 +9,9 @@ from probematch._core.arrays import Ints
 from probematch._core.errors import warn
 from probematch._core.pool import Pair, Pool, Status
 from probematch._formats.cells import as_id, read_ids
-from probematch._formats.delimited import read_table
 from probematch._formats.headers import PAIRS
 from probematch._formats.numbers import read_counts
+from probematch._formats.read_table import read_table
 from probematch._formats.table import Table, quoted
 
 _WORDS = {
@@ -42,8 +42,7 @@ def read_tests(table: Table, pool: Pool) -> Tests:
     return Tests(pairs, np.array(status, dtype=np.int8))
 
 
-def apply_results(pool: Pool, name: str, data: bytes) -> Pool:
-    table = read_table(name, data, PAIRS, pool._origin.headers)
+def apply_results(pool: Pool, table: Table) -> Pool:
     if "result" not in table:
         raise table.header_error(
             "there is no column result. Add one that holds passed, failed or nothing, "
@@ -64,7 +63,7 @@ def apply_results(pool: Pool, name: str, data: bytes) -> Pool:
 
 def read_planned_pairs(pool: Pool, name: str, data: bytes) -> list[Pair]:
     """The distinct pairs of a worksheet, or of any table of pairs, taken as a plan."""
-    table = read_table(name, data, PAIRS, pool._origin.headers)
+    table = read_table(name, data, PAIRS, pool._origin.headers, holding="result")
     tests = read_tests(table, pool)
     _require_in_pool(table, tests)
     if ((tests.status != Status.PENDING) & (tests.status != pool._status[tests.pair])).any():
@@ -82,8 +81,8 @@ def _require_in_pool(table: Table, tests: Tests) -> None:
         raise table.error(
             unknown,
             f"{subject} not in the pool. Correct the ids, or add the pair to the pairs table. "
-            "A spreadsheet may have changed them, as it turns 007 into 7, unless it opens those "
-            "columns as text",
+            "A spreadsheet may have changed them, as it turns 007 into 7 in a CSV file; an xlsx "
+            "worksheet avoids that",
         )
 
 

@@ -1,10 +1,49 @@
 """A table of trimmed text cells, whatever kind of file it came from."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
+from typing import Self
 
 from probematch._core.errors import InputError, listing, warn
+
+NO_LINE = -1  # of a data frame's header
+_ROUNDED_FROM = 1e15  # a spreadsheet keeps 15 digits
+
+
+class NumberCell(str):
+    """A cell that was stored as a number, so its point is a decimal point in any locale."""
+
+    __slots__ = ()
+
+
+class LongNumberCell(NumberCell):
+    """A number whose last digits may have been rounded away, which would merge ids."""
+
+    __slots__ = ()
+
+
+class Unreadable(str):
+    """A cell that has no value. That is a fault only in a column that is read."""
+
+    cause: str
+
+    @classmethod
+    def because(cls, cause: str, shown: str = "#N/A") -> Self:
+        cell = cls(shown)
+        cell.cause = cause
+        return cell
+
+
+def number_cell(number: float, exact: str | None = None) -> str:
+    """A stored float as text: 101, never 101.0. `exact` is its digits, if they are known."""
+    if not math.isfinite(number):
+        return exact or repr(number)
+    if abs(number) >= _ROUNDED_FROM:
+        return LongNumberCell(exact or repr(number).removesuffix(".0"))
+    return str(int(number)) if number.is_integer() else NumberCell(repr(number))
 
 
 @dataclass(frozen=True)
@@ -19,6 +58,7 @@ class Table:
     comma_is_usual_decimal: bool
     # Line numbers are only needed for messages, so they are found when one is.
     find_lines: Callable[[], Sequence[int]]
+    line_word: str = "line"  # what a message calls one
 
     def __len__(self) -> int:
         return len(self.cells[0])
@@ -36,6 +76,19 @@ class Table:
         known = set(self.positions.values())
         return {h: self.cells[i] for i, h in enumerate(self.header) if h and i not in known}
 
+    def selected(self, keep: Sequence[bool]) -> Self:
+        return replace(
+            self,
+            cells=[list(compress(column, keep)) for column in self.cells],
+            find_lines=lambda: list(compress(self.lines, keep)),
+        )
+
+    def require_readable(self) -> None:
+        for column in self.positions:
+            for row, cell in enumerate(self[column]):
+                if isinstance(cell, Unreadable):
+                    raise self.error(row, f"{quoted(self.title(column))} {cell.cause}")
+
     @cached_property
     def lines(self) -> Sequence[int]:
         """The line on which each row starts, counted from 1 as an editor does."""
@@ -43,14 +96,16 @@ class Table:
 
     def place(self, rows: int | Iterable[int]) -> str:
         lines = [self.lines[row] for row in (rows if isinstance(rows, Iterable) else [rows])]
-        return f"{self.name}, {'line' if len(lines) == 1 else 'lines'} {listing(lines, most=10)}"
+        return f"{self.name}, {self.line_word}{'s' * (len(lines) != 1)} {listing(lines, most=10)}"
 
     def error(self, rows: int | Iterable[int], message: str) -> InputError:
         return InputError(f"{self.place(rows)}: {message}")
 
     @property
     def header_place(self) -> str:
-        return f"{self.name}, line {self.header_line}"
+        if self.header_line == NO_LINE:
+            return self.name
+        return f"{self.name}, {self.line_word} {self.header_line}"
 
     def header_error(self, message: str) -> InputError:
         return InputError(f"{self.header_place}: {message}")

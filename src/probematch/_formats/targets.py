@@ -9,12 +9,14 @@ from pathlib import Path
 from probematch._core.errors import InputError, ProbematchWarning
 from probematch._core.origin import Source
 from probematch._core.pool import Pool
-from probematch._formats.delimited import read_table
 from probematch._formats.files import FilePath, check_writable, is_same_file, read_file
 from probematch._formats.headers import PAIRS
+from probematch._formats.read_table import read_table
 from probematch._formats.table import Table
+from probematch._formats.xlsx.archive import is_workbook
+from probematch._formats.xlsx.workbook import Workbook
 
-_SPREADSHEET_SUFFIXES = {".xlsx", ".xlsm", ".xls", ".ods"}
+_UNWRITTEN_SUFFIXES = {".xlsm", ".xls", ".ods"}
 # Only whole words count as passes and fails: people are called Passmore and Faila.
 _RESULT_WORD = re.compile(rb"(?<![a-z])(pass|fail)(ed)?(?![a-z])|result|outcome", re.IGNORECASE)
 
@@ -23,13 +25,19 @@ def check_target(path: FilePath, inputs: Iterable[Source]) -> None:
     name = os.fspath(path)
     if any(is_same_file(path, source.path) for source in inputs):
         raise InputError(f"{name}: this is an input, and would be lost. Choose another --out")
-    if Path(path).suffix.lower() in _SPREADSHEET_SUFFIXES:
-        raise InputError(f"{name}: tables are written as CSV. Choose a name that ends in .csv")
+    if Path(path).suffix.lower() in _UNWRITTEN_SUFFIXES:
+        raise InputError(
+            f"{name}: this kind is not written. Choose a name that ends in .xlsx or .csv"
+        )
     check_writable(path)
 
 
-def separator_for(path: FilePath) -> str:
-    return "\t" if Path(path).suffix.lower() == ".tsv" else ","
+def require_one_sheet(name: str, data: bytes) -> None:
+    """Before a file is replaced and not extended."""
+    if is_workbook(data) and len(Workbook(name, data).sheets) > 1:
+        raise InputError(
+            f"{name}: this workbook has other sheets, which would be lost. Choose another --out"
+        )
 
 
 def existing_worksheet(path: FilePath, pool: Pool) -> tuple[bytes, Table] | None:
@@ -42,7 +50,7 @@ def existing_worksheet(path: FilePath, pool: Pool) -> tuple[bytes, Table] | None
     source, data = read_file(path)
     try:
         with warnings.catch_warnings(action="ignore", category=ProbematchWarning):
-            table = read_table(source.name, data, PAIRS, pool._origin.headers)
+            table = read_table(source.name, data, PAIRS, pool._origin.headers, holding="result")
     except InputError:
         if _may_hold_results(data):
             raise InputError(
@@ -50,13 +58,16 @@ def existing_worksheet(path: FilePath, pool: Pool) -> tuple[bytes, Table] | None
                 "Choose another --out, or delete it first"
             ) from None
         return None
-    if "result" not in table and _may_hold_results(data.partition(b"\n")[2]):
+    if "result" in table:
+        return data, table
+    require_one_sheet(source.name, data)
+    if _RESULT_WORD.search("\n".join(map("\n".join, table.cells)).encode()):
         raise table.header_error(
             "this file may hold results under another header, which would be lost. "
             "Choose another --out, or delete it first"
         )
-    return (data, table) if "result" in table else None
+    return None
 
 
 def _may_hold_results(data: bytes) -> bool:
-    return data.startswith(b"PK") or bool(_RESULT_WORD.search(data.replace(b"\0", b"")))
+    return is_workbook(data) or bool(_RESULT_WORD.search(data.replace(b"\0", b"")))

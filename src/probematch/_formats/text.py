@@ -3,6 +3,8 @@
 import codecs
 import io
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Self
 
@@ -18,10 +20,11 @@ _MARKS = {
 }
 _NOT_TEXT = {
     b"PK\x03\x04": "a spreadsheet or a zip archive",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook",
+    b"\xd0\xcf\x11\xe0": "an old Excel workbook, or one with a password",
     b"\x1f\x8b": "a compressed file",
     b"%PDF-": "a PDF",
 }
+_CHUNK_BYTES = 2**20
 _LINE_END = re.compile(r"\r\n|\r|\n")
 
 
@@ -38,20 +41,11 @@ class TextFile:
     def detect(cls, name: str, data: bytes) -> Self:
         for magic, kind in _NOT_TEXT.items():
             if data.startswith(magic):
-                raise InputError(f"{name}: this is {kind}. Save the table as CSV")
+                raise InputError(f"{name}: this is {kind}. Save the table as CSV or plain xlsx")
         mark = next(filter(data.startswith, _MARKS), b"")
         body = data.removeprefix(mark)
         encoding = _MARKS.get(mark) or _unmarked_encoding(body)
-        try:
-            text = body.decode(encoding)
-        except UnicodeDecodeError as error:
-            line = _line_after(body[: error.start].decode(encoding))
-            raise InputError(
-                f"{name}, line {line}: the encoding is unknown or mixed. Save it as CSV UTF-8"
-            ) from None
-        if "\0" in text:
-            line = _line_after(text[: text.index("\0")])
-            raise InputError(f"{name}, line {line}: this is not text. Save the table as CSV")
+        _check_text(name, body, encoding)
         return cls(name, body, mark, encoding)
 
     def lines(self) -> io.TextIOWrapper:
@@ -67,6 +61,25 @@ class TextFile:
             return self.mark + text.encode(self.encoding)
         except UnicodeEncodeError:  # the mark tells a spreadsheet that the encoding has changed
             return text.encode("utf-8-sig", errors="backslashreplace")
+
+
+def _check_text(name: str, body: bytes, encoding: str) -> None:
+    with suppress(UnicodeDecodeError):
+        if not any("\0" in text for text in codecs.iterdecode(_chunks(body), encoding)):
+            return
+    try:
+        text = body.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = _line_after(body[: error.start].decode(encoding))
+        raise InputError(
+            f"{name}, line {line}: the encoding is unknown or mixed. Save it as CSV UTF-8"
+        ) from None
+    line = _line_after(text[: text.index("\0")])
+    raise InputError(f"{name}, line {line}: this is not text. Save the table as CSV")
+
+
+def _chunks(body: bytes) -> Iterator[bytes]:
+    return (body[start : start + _CHUNK_BYTES] for start in range(0, len(body), _CHUNK_BYTES))
 
 
 def _unmarked_encoding(body: bytes) -> str:

@@ -9,14 +9,13 @@ from probematch._core.arrays import Ints
 from probematch._core.errors import InputError
 from probematch._core.pool import Pool, Status
 from probematch._formats.cells import as_text_cell, format_rows
-from probematch._formats.delimited import DelimitedFile, find_header
-from probematch._formats.files import FilePath, is_same_file, replace_file
+from probematch._formats.files import FilePath, is_same_file, replace_file, separator_for
 from probematch._formats.headers import PAIRS
 from probematch._formats.numbers import decimal_mark, format_number
 from probematch._formats.results import read_tests
 from probematch._formats.table import Table
-from probematch._formats.targets import check_target, existing_worksheet, separator_for
-from probematch._formats.text import TextFile
+from probematch._formats.targets import check_target, existing_worksheet, require_one_sheet
+from probematch._formats.worksheet_files import in_format_of, open_worksheet
 from probematch._planning.plan import Plan
 
 _COLUMNS = ("a", "b", "probability", "weight", "round", "result")
@@ -26,8 +25,9 @@ _RESULT_CELLS = {Status.PASSED.value: "passed", Status.FAILED.value: "failed"}
 def write_worksheet(plan: Plan, path: FilePath) -> None:
     """Write all the tests so far, and then the plan's as a new round.
 
-    If the pool was read with a worksheet, its text is kept as it is, with any columns that people
-    added. The file is replaced in one step, so it is never half written.
+    A name that ends in `.xlsx` gives a workbook, `.tsv` tabs, and any other CSV. If the pool was
+    read with a worksheet, that is kept as it is, with whatever people added. The file is replaced
+    in one step, so it is never half written.
 
     Raises:
         InputError: If `path` is the pairs or participants table, or holds results that the
@@ -40,9 +40,9 @@ def write_worksheet(plan: Plan, path: FilePath) -> None:
 
 
 def write_tests(pool: Pool, new: Ints, path: FilePath) -> None:
-    file = TextFile.detect(os.fspath(path), worksheet_to_extend(pool, path))
-    sheet = find_header(file, PAIRS, pool._origin.headers)
-    table = sheet.table(PAIRS, pool._origin.headers)
+    earlier = worksheet_to_extend(pool, path)
+    file = open_worksheet(os.fspath(path), earlier, PAIRS, pool._origin.headers)
+    table = file.table
     tests = read_tests(table, pool)
     # Results that came through `with_results` are in no file yet.
     on_file = np.zeros(len(pool.a), dtype=np.int8)
@@ -53,13 +53,11 @@ def write_tests(pool: Pool, new: Ints, path: FilePath) -> None:
     unwritten = unwritten[np.argsort(pool._round[unwritten], kind="stable")]
 
     rows = _new_rows(pool, np.concatenate([unwritten, new]), table)
-    text = "".join(_kept_text(sheet, table, results))
-    text += format_rows(rows, sheet.separator, file.line_end())
-    replace_file(path, file.encode_alike(text))
+    replace_file(path, file.extended(results, rows))
 
 
 def worksheet_to_extend(pool: Pool, path: FilePath) -> bytes:
-    """The text that the next round is appended to. Raises if writing to `path` would lose any."""
+    """The file that the next round is appended to. Raises if writing to `path` would lose any."""
     origin = pool._origin
     is_record = "results" in origin.sources and is_same_file(path, origin.sources["results"].path)
     check_target(path, [] if is_record else origin.sources.values())
@@ -79,24 +77,9 @@ def worksheet_to_extend(pool: Pool, path: FilePath) -> bytes:
         # The file may have gained notes since it was read or written, and those are kept too.
         if is_record or (origin.worksheet is None and len(table) and known.all()):
             return data
-    return origin.worksheet or format_rows([_COLUMNS], separator_for(path)).encode()
-
-
-def _kept_text(sheet: DelimitedFile, table: Table, results: dict[int, str]) -> Iterator[str]:
-    """The earlier rows, changed only to take `results` by line, and a round column if it lacks."""
-    separator, line_end, width = sheet.separator, sheet.file.line_end(), len(table.header)
-    yield sheet.title_text()
-    for record in sheet.records():
-        text, cells = record.text.rstrip("\r\n"), record.cells
-        own_end = record.text[len(text) :] or line_end
-        if record.line in results:
-            cells = cells + [""] * (width - len(cells))
-            cells[table.positions["result"]] = results[record.line]
-            text = format_rows([cells], separator, "\r\n").removesuffix("\r\n")
-        if "round" not in table and cells:
-            text += separator * (width + 1 - len(cells))
-            text += "round" if record.line == sheet.header_line else ""
-        yield text + own_end
+        require_one_sheet(table.name, data)
+    earlier = origin.worksheet or format_rows([_COLUMNS], separator_for(path)).encode()
+    return in_format_of(path, earlier, PAIRS, origin.headers)
 
 
 def _new_rows(pool: Pool, pairs: Ints, table: Table) -> Iterator[tuple[str, ...]]:

@@ -1,0 +1,111 @@
+"""A worksheet's file, as text or as a workbook: begun, converted, and extended.
+
+Nothing here knows what a test is, so it serves any layout that has `round` and `result`.
+"""
+
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from probematch._formats.cells import as_text_cell, format_rows, from_text_cell
+from probematch._formats.delimited import DelimitedFile, find_header, table_text
+from probematch._formats.files import FilePath, separator_for, wants_workbook
+from probematch._formats.headers import Layout
+from probematch._formats.numbers import NUMBER_COLUMNS, respelt
+from probematch._formats.read_table import read_table
+from probematch._formats.table import Table
+from probematch._formats.xlsx.archive import is_workbook
+from probematch._formats.xlsx.editing import Value, with_cells
+from probematch._formats.xlsx.reading import SheetTable, find_sheet
+from probematch._formats.xlsx.workbook import Workbook
+from probematch._formats.xlsx.writing import new_workbook, typed_cells
+
+Rows = Iterable[Sequence[str]]
+
+_CHOICES = ("passed", "failed")
+
+
+@dataclass(frozen=True)
+class WorksheetFile:
+    """A worksheet's table, with the bytes around it."""
+
+    table: Table
+    _place: DelimitedFile | SheetTable
+
+    def extended(self, results: Mapping[int, str], rows: Rows) -> bytes:
+        """The file with `results` by line, a round column if it lacks one, and `rows` below."""
+        place = self._place
+        if isinstance(place, SheetTable):
+            return with_cells(place.book, place.sheet, _edits(self.table, results, rows))
+        text = "".join(_kept_text(place, self.table, results))
+        text += format_rows(rows, place.separator, place.file.line_end())
+        return place.file.encode_alike(text)
+
+
+def open_worksheet(
+    name: str, data: bytes, layout: Layout, mapping: Mapping[str, str]
+) -> WorksheetFile:
+    place = (
+        find_sheet(Workbook(name, data), layout, mapping, holding="result")
+        if is_workbook(data)
+        else find_header(table_text(name, data), layout, mapping)
+    )
+    return WorksheetFile(place.table(layout, mapping), place)
+
+
+def in_format_of(path: FilePath, data: bytes, layout: Layout, mapping: Mapping[str, str]) -> bytes:
+    """The worksheet as the kind of file that `path` names. A change of kind keeps only values."""
+    if is_workbook(data) == wants_workbook(path):
+        return data
+    table = read_table(os.fspath(path), data, layout, mapping, holding="result")
+    if is_workbook(data):
+        return as_text_file(table, separator_for(path))
+    header, *rows = _spelt_plainly(table)
+    choices = {table.positions["result"]: _CHOICES}
+    numbers = _number_positions(table)
+    return new_workbook(table.name, "worksheet", header, rows, numbers=numbers, choices=choices)
+
+
+def as_text_file(table: Table, separator: str) -> bytes:
+    return format_rows(_spelt_plainly(table), separator).encode()
+
+
+def _spelt_plainly(table: Table) -> list[Sequence[str]]:
+    """The header and the rows, with decimal points and no text that would run as a formula."""
+    columns = [[as_text_cell(from_text_cell(cell)) for cell in cells] for cells in table.cells]
+    for column in table.positions.keys() & NUMBER_COLUMNS:
+        position = table.positions[column]
+        columns[position] = respelt(table, column) or columns[position]
+    return [list(map(as_text_cell, table.header)), *zip(*columns, strict=True)]
+
+
+def _number_positions(table: Table) -> set[int]:
+    numbers = {table.positions[column] for column in NUMBER_COLUMNS if column in table}
+    return numbers | {table.positions.get("round", len(table.header))}
+
+
+def _edits(table: Table, results: Mapping[int, str], rows: Rows) -> dict[int, dict[int, Value]]:
+    edits: dict[int, dict[int, Value]] = {
+        line: {table.positions["result"]: result} for line, result in results.items()
+    }
+    if "round" not in table:
+        edits[table.header_line] = {len(table.header): "round"}
+    numbers, last = _number_positions(table), max(table.lines, default=table.header_line)
+    return edits | {line: typed_cells(row, numbers) for line, row in enumerate(rows, last + 1)}
+
+
+def _kept_text(sheet: DelimitedFile, table: Table, results: Mapping[int, str]) -> Iterator[str]:
+    """The earlier rows, changed only to take `results` by line, and a round column if it lacks."""
+    separator, line_end, width = sheet.separator, sheet.file.line_end(), len(table.header)
+    yield sheet.title_text()
+    for record in sheet.records():
+        text, cells = record.text.rstrip("\r\n"), record.cells
+        own_end = record.text[len(text) :] or line_end
+        if record.line in results:
+            cells = cells + [""] * (width - len(cells))
+            cells[table.positions["result"]] = results[record.line]
+            text = format_rows([cells], separator, "\r\n").removesuffix("\r\n")
+        if "round" not in table and cells:
+            text += separator * (width + 1 - len(cells))
+            text += "round" if record.line == sheet.header_line else ""
+        yield text + own_end

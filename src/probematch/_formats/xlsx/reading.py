@@ -1,0 +1,134 @@
+"""From a workbook to a table: find the sheet and the header, and read the cells."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import dropwhile, takewhile
+
+from probematch._core import limits
+from probematch._core.errors import InputError, listing, warn
+from probematch._formats.header_row import MOST_TITLE_LINES, recognised, why_no_header
+from probematch._formats.headers import Layout, plain
+from probematch._formats.table import Table, quoted
+from probematch._formats.xlsx.values import column_of, row_of
+from probematch._formats.xlsx.workbook import Sheet, Workbook
+
+_Top = dict[int, list[str]]  # a sheet's first filled rows, by number
+
+
+@dataclass(frozen=True)
+class SheetTable:
+    """A sheet whose header has been found. A table's columns are the sheet's, from A on."""
+
+    book: Workbook
+    sheet: Sheet
+    header_row: int
+    header: list[str]
+
+    def table(self, layout: Layout, mapping: Mapping[str, str]) -> Table:
+        merged: list[str] = []
+        numbers: list[int] = []
+        columns: list[list[str]] = [[] for _ in self.header]
+        rows = self.book.rows(self.sheet, merged)
+        for number, cells in dropwhile(lambda row: row[0] <= self.header_row, rows):
+            # A note beside the table has no header, and makes a column of its own.
+            width = max(len(columns), max(cells) + 1)
+            self.book.check_cells(width * (len(numbers) + 1))
+            columns += [[""] * len(numbers) for _ in range(width - len(columns))]
+            for position, column in enumerate(columns):
+                column.append(cells.get(position, ""))
+            numbers.append(number)
+        table = Table(
+            name=self.book.archive.name,
+            header=self.header + [""] * (len(columns) - len(self.header)),
+            header_line=self.header_row,
+            cells=columns,
+            positions={},
+            comma_is_usual_decimal=False,
+            find_lines=lambda: numbers,
+            line_word=_row_word(self.book, self.sheet),
+        )
+        table = recognised(table, layout, mapping)
+        self._refuse_merged(table, merged)
+        table.require_readable()
+        return table
+
+    def _refuse_merged(self, table: Table, merged: list[str]) -> None:
+        """Only the first of some merged cells holds the value that all of them seem to."""
+        for cells in merged:
+            first, _, last = cells.partition(":")
+            with self.book.archive.reading():
+                row = row_of(first)
+                columns = range(column_of(first), column_of(last or first) + 1)
+            is_read = any(position in columns for position in table.positions.values())
+            if is_read and len(table) and self.header_row < row <= table.lines[-1]:
+                raise InputError(
+                    f"{table.name}, {table.line_word} {row}: the cells {cells} are merged. "
+                    "Unmerge them, and fill in each"
+                )
+
+
+def find_sheet(
+    book: Workbook,
+    layout: Layout,
+    mapping: Mapping[str, str],
+    *,
+    title: str | None = None,
+    holding: str | None = None,
+) -> SheetTable:
+    """The sheet with this title, or else the only visible one that has the layout's header.
+
+    If several have, those count that are `holding` a further column.
+    """
+    tops = {sheet: _top(book, sheet) for sheet in _sheets_to_try(book, title)}
+    found = [
+        SheetTable(book, sheet, number, top[number])
+        for sheet, top in tops.items()
+        if (number := next((n for n in top if layout.is_header(top[n], mapping)), None))
+    ]
+    found = [each for each in found if holding in layout.candidates(each.header, mapping)] or found
+    if len(found) > 1:
+        raise book.archive.error(
+            f"the sheets {listing([quoted(each.sheet.title) for each in found])} could each be "
+            "the table. Hide all but one, or for the pairs choose with --sheet NAME"
+        )
+    if not found:
+        raise _no_header(book, tops, layout)
+    (chosen,) = found
+    titles = [row for number, row in tops[chosen.sheet].items() if number < chosen.header_row]
+    if any(sum(map(bool, row)) > len(layout.keys) for row in titles):
+        place = f"{book.archive.name}: {_row_word(book, chosen.sheet)} {chosen.header_row}"
+        warn(f"{place} is the header, so the rows above it are ignored")
+    return chosen
+
+
+def _sheets_to_try(book: Workbook, title: str | None) -> list[Sheet]:
+    sheets = [sheet for sheet in book.sheets if sheet.has_cells]
+    if title is None:
+        return [sheet for sheet in sheets if not sheet.is_hidden]
+    named = [sheet for sheet in sheets if sheet.title == title]
+    named = named or [sheet for sheet in sheets if plain(sheet.title) == plain(title)]
+    if not named:
+        titles = listing([quoted(sheet.title) for sheet in sheets], most=12)
+        raise book.archive.error(f"--sheet names {quoted(title)}, which is not among {titles}")
+    return named
+
+
+def _top(book: Workbook, sheet: Sheet) -> _Top:
+    top: _Top = {}
+    for number, cells in takewhile(lambda _: len(top) <= MOST_TITLE_LINES, book.rows(sheet)):
+        if max(cells) >= limits.COLUMNS:
+            raise book.archive.error(f"it is past the limit of {limits.COLUMNS:,} columns")
+        top[number] = [cells.get(position, "") for position in range(max(cells) + 1)]
+    return top
+
+
+def _no_header(book: Workbook, tops: dict[Sheet, _Top], layout: Layout) -> InputError:
+    sheet = max(tops, key=lambda sheet: len(tops[sheet]), default=None)
+    if sheet is None or not tops[sheet]:
+        return book.archive.error(f"the sheet is empty. Begin it with {layout.example}")
+    number, cause = why_no_header(tops[sheet], layout)
+    return InputError(f"{book.archive.name}, {_row_word(book, sheet)} {number}: {cause}")
+
+
+def _row_word(book: Workbook, sheet: Sheet) -> str:
+    return f"sheet {quoted(sheet.title)}, row" if len(book.sheets) > 1 else "row"
