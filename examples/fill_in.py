@@ -12,7 +12,8 @@ import openpyxl
 
 
 def result_of(test):
-    passes = random.Random(f"{test['a']} {test['b']}").random() < float(test["probability"])
+    a, b = ("donor", "recipient") if "donor" in test else ("a", "b")
+    passes = random.Random(f"{test[a]} {test[b]}").random() < float(test["probability"])
     return test["result"] or ("passed" if passes else "failed")
 
 

@@ -7,8 +7,11 @@ import numpy as np
 
 from probematch._blockmodel.model import OnlineModel
 from probematch._core.errors import InputError, listing
+from probematch._core.exchange import exchange_refused
 from probematch._core.pool import Pool
 from probematch._formats.cells import as_id, from_text_cell
+from probematch._formats.exchange.arcs_table import holds_arcs
+from probematch._formats.exchange.detect import is_exchange_file
 from probematch._formats.files import FilePath, read_file
 from probematch._formats.headers import PAIRS, Layout, check_mapping, plain
 from probematch._formats.read_pool import pool_of, read_mapped_table, sheet_by_role
@@ -33,8 +36,12 @@ def read_arrivals(
     """Arrivals come in the order of their first rows, and those with no row come last."""
     mapping = check_mapping(columns)
     files = {"pairs": read_file(pairs), "participants": read_file(participants)}
+    if is_exchange_file(*files["pairs"]):
+        raise exchange_refused(files["pairs"][0].name, "online")
     sheets = sheet_by_role(files, sheet)
     rows = read_mapped_table(*files["pairs"], PAIRS, mapping, sheet=sheets.get("pairs"))
+    if holds_arcs(rows, mapping):
+        raise exchange_refused(rows.name, "online")
     people = read_mapped_table(
         *files["participants"], _PEOPLE, mapping, sheet=sheets.get("participants")
     )

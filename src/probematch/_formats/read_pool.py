@@ -15,7 +15,7 @@ from probematch._core.origin import Origin, Source
 from probematch._core.pool import NO_BUDGET, Pool
 from probematch._formats.exchange.arcs_table import holds_arcs, read_arcs
 from probematch._formats.exchange.assemble import exchange_of
-from probematch._formats.exchange.detect import is_dat, read_exchange_file
+from probematch._formats.exchange.detect import is_dat, is_exchange_file, read_exchange_file
 from probematch._formats.exchange.draft import Draft
 from probematch._formats.files import FilePath, read_file
 from probematch._formats.headers import PAIRS, PARTICIPANTS, Layout, are_roles, check_mapping, plain
@@ -40,7 +40,8 @@ def read_pool(
     """Read a pool from CSV, TSV or xlsx tables. Ids are text, and are put in order.
 
     Args:
-        pairs: A table of `a,b[,probability][,weight]`.
+        pairs: A table of `a,b[,probability][,weight]`. A table of `donor,donor_of,recipient`, or
+            a file in one of the formats of kidney exchange, gives an `Exchange`.
         participants: A table of `id[,presence][,budget][,capacity][,group][,side]`.
         results: A worksheet with the tests so far.
         probability: The chance of passing, for the pairs that have none in the file.
@@ -68,6 +69,15 @@ def read_pool(
         return read_mapped_table(source, data, layout, mapping, sheet=sheets.get(role))
 
     origin = Origin(sources, worksheet=None if results is None else files["results"][1])
+    if is_exchange_file(*files["pairs"]):
+        has_dat = "participants" in files and is_dat(*files["participants"])
+        default = _default_chance(probability)
+        draft = read_exchange_file(
+            *files["pairs"], files.pop("participants") if has_dat else None, default
+        )
+        if sheet is not None and "pairs" in sheets:
+            raise InputError(f"{draft.name}: this is no workbook. Leave --sheet out")
+        return _exchange(draft, table, files.keys(), origin, mapping, default, sides)
     return pool_of_tables(table, files.keys(), origin, mapping, probability, sides)
 
 
@@ -80,10 +90,18 @@ def pool_of_tables(
     sides: str | None,
 ) -> Pool:
     """Files and frames meet here. `table` reads the pairs, the participants or the results."""
-    default = None if probability is None else float(chances(probability, "probability", 1)[0])
+    default = _default_chance(probability)
     pair_rows = table("pairs", PAIRS)
     if len(pair_rows) == 0:
         raise pair_rows.header_error("there are no pairs below the header. Add a row for each")
+    if "results" not in roles and "result" in pair_rows and any(pair_rows["result"]):
+        warn(f"{pair_rows.name}: its own results were not used. Pass it as --results too for that")
+    if holds_arcs(pair_rows, mapping):
+        draft = read_arcs(pair_rows, default)
+        if "weight" not in pair_rows:
+            _warn_of_unread_numbers(pair_rows, "score", "every arc has a score of 1")
+        origin = replace(origin, pairs_header=pair_rows.header_place)
+        return _exchange(draft, table, roles, origin, mapping, default, sides)
     people = table("participants", PARTICIPANTS) if "participants" in roles else None
     roster = Roster.of(pair_rows, people, sides)
     pool = pool_of(pair_rows, people, roster, default)
@@ -96,11 +114,30 @@ def pool_of_tables(
         details=pool._origin.details,
     )
     pool = replace(pool, _origin=origin)
-    if "results" in roles:
-        return apply_results(pool, table("results", PAIRS))
-    if "result" in pair_rows and any(pair_rows["result"]):
-        warn(f"{pair_rows.name}: its own results were not used. Pass it as --results too for that")
-    return pool
+    return apply_results(pool, table("results", PAIRS)) if "results" in roles else pool
+
+
+def _exchange(
+    draft: Draft,
+    table: Callable[[str, Layout], Table],
+    roles: Container[str],
+    origin: Origin,
+    mapping: Mapping[str, str],
+    default: float | None,
+    sides: str | None,
+) -> Pool:
+    people = table("participants", PARTICIPANTS) if "participants" in roles else None
+    origin = replace(origin, headers=worksheet_headers(mapping))
+    pool = exchange_of(draft, people, origin, default, sides)
+    if people is not None:
+        _warn_of_near_misses(people, ("budget", "capacity"))
+        if "presence" not in people:
+            _warn_of_unread_numbers(people, "presence", "everyone counts as sure to be present")
+    return apply_results(pool, table("results", PAIRS)) if "results" in roles else pool
+
+
+def _default_chance(probability: float | None) -> float | None:
+    return None if probability is None else float(chances(probability, "probability", 1)[0])
 
 
 def sheet_by_role(

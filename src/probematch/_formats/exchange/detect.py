@@ -22,21 +22,29 @@ _COMPANIONS: dict[str, tuple[str, Callable[[Draft, str, bytes], None]]] = {
 _FIRST_BYTES = 4096
 
 
+def is_exchange_file(source: Source, data: bytes) -> bool:
+    suffix = format_suffix(source.name)
+    is_graphml = suffix == ".xml" and b"graphml" in data[:_FIRST_BYTES]
+    return (suffix in (*_READERS, ".ndds") and not is_graphml) or is_dat(source, data)
+
+
 def read_exchange_file(
     source: Source, data: bytes, dat: tuple[Source, bytes] | None, default: float | None
-) -> Draft | None:
-    """None if the file is of another kind, such as a table. `dat` replaces the one beside it."""
+) -> Draft:
+    """`dat` takes the place of the file of that kind beside this one."""
     name, suffix = source.name, format_suffix(source.name)
-    if suffix == ".ndds" or is_dat(name, data):
+    if suffix not in _READERS:
         main = ".input" if suffix == ".ndds" else ".wmd"
         raise InputError(
             f"{name}: this is only part of a pool. Give the {main} file of the same name, and "
             "this one is read with it"
         )
-    if suffix not in _READERS or (suffix == ".xml" and b"<graphml" in data[:_FIRST_BYTES]):
-        return None
     draft = _READERS[suffix](name, data)
     if dat is not None:
+        if suffix != ".wmd":
+            raise InputError(
+                f"{dat[0].name}: a .dat goes with a .wmd. Give a table of participants"
+            )
         add_dat(draft, dat[0].name, dat[1])
     elif suffix in _COMPANIONS:
         own_suffix, add = _COMPANIONS[suffix]
@@ -49,8 +57,8 @@ def read_exchange_file(
     return draft
 
 
-def is_dat(name: str, data: bytes) -> bool:
-    return format_suffix(name) == ".dat" and DAT_HEADER.encode() in data[:_FIRST_BYTES]
+def is_dat(source: Source, data: bytes) -> bool:
+    return format_suffix(source.name) == ".dat" and DAT_HEADER.encode() in data[:_FIRST_BYTES]
 
 
 def _beside(name: str, suffix: str, wanted: str) -> str | None:
