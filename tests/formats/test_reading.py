@@ -138,7 +138,7 @@ def test_spellings_of_weights(desk, separator, cells, weights):
         ("a,b,p,weight\nx,y,1," + "1" * 4100, "limit of 4,000 digits"),
         ("a,b,chance,p\nx,y,1,1\n", "'chance' and 'p' could each be the column probability"),
         ("a,b,p\n" + "x" * 2**21 + ",y,1\n", "line 2: a cell is past the limit of 1 MiB"),
-        ("donor,donor_of,recipient\nD,R,S\n", "kidney exchange"),
+        ("donor,recipient\nD,R\n", "no column donor_of"),
         ("PK\x03\x04", "not an xlsx workbook, or it is damaged"),
         ("%PDF-", "this is a PDF"),
     ],

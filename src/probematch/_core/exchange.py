@@ -128,7 +128,7 @@ class Exchange(Pool):
 
     @cached_property
     def probability(self) -> Floats:
-        """Each arc's chance of passing its crossmatch: 1 if it has passed, and 0 if it has failed."""
+        """Each arc's chance of passing: 1 if it has passed, and 0 if it has failed."""
         source = self._origin.sources.get("pairs")
         if self._prior is None and source and not self._origin.pairs_header:
             raise InputError(
