@@ -26,13 +26,14 @@ from probematch._core.errors import (
 from probematch._core.exchange import Exchange
 from probematch._core.graph import Graph
 from probematch._core.pool import Pool
+from probematch._exchange.matching import ExchangeMatching
 from probematch._forecast import forecast
 from probematch._formats.model import read_model
 from probematch._formats.read_pool import read_pool
 from probematch._formats.worksheet import write_worksheet
+from probematch._match import match
 from probematch._matching.decomposition import GallaiEdmonds
 from probematch._matching.dual_solution import DualSolution
-from probematch._matching.match import match
 from probematch._matching.matching import Matching
 from probematch._matching.traces import KarpSipserTrace, ReduceConstructTrace
 from probematch._online.forecast import OnlineForecast
@@ -64,6 +65,7 @@ __all__ = [
     "FractionalMatching",
     "GallaiEdmonds",
     "Exchange",
+    "ExchangeMatching",
     "Graph",
     "GroupShare",
     "InputError",

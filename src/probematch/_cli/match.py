@@ -6,12 +6,15 @@ import click
 import numpy as np
 
 from probematch._cli import output
-from probematch._cli.options import pool_command
+from probematch._cli.exchange_match import run_exchange_match
+from probematch._cli.options import effort_option, pool_command
 from probematch._core import progress
 from probematch._core.errors import counted, listing
+from probematch._core.exchange import Exchange
 from probematch._core.pool import Pool, Status
 from probematch._formats.matches import check_matches_target, write_matches
-from probematch._matching.match import MATCH_METHODS, match
+from probematch._match import match
+from probematch._matching.match import MATCH_METHODS
 from probematch._matching.matching import Matching
 from probematch._matching.objectives import OBJECTIVES
 
@@ -22,9 +25,9 @@ _MOST_PAIRS_SHOWN = 30
 @click.option("--out", metavar="F", help="Write the matched pairs to this table.")
 @click.option(
     "--objective",
-    type=click.Choice(list(OBJECTIVES)),
-    default="weight",
-    help="What makes a matching best.",
+    metavar="O",
+    help=f"One of {', '.join(OBJECTIVES)}; the default is weight. For an exchange, a list from "
+    "transplants, score and group:NAME; the default is transplants,score.",
 )
 @click.option(
     "--method",
@@ -32,6 +35,7 @@ _MOST_PAIRS_SHOWN = 30
     default="exact",
     help="All but exact seek only many pairs, at random, and prove nothing.",
 )
+@effort_option
 @pool_command
 def match_command(pool: Pool, out: str | None, as_json: bool, **options: Any) -> str:
     """Find the best matching of FILE, and check the proof that it is best.
@@ -41,13 +45,15 @@ def match_command(pool: Pool, out: str | None, as_json: bool, **options: Any) ->
     if out is not None:
         check_matches_target(pool, out)
     progress.report("Matching")
+    if isinstance(pool, Exchange):
+        return run_exchange_match(pool, out, as_json, options)
     best = match(pool, **options)
     progress.report("Checking the pairs" if best.proof == "none" else "Checking the proof")
     best.verify()
     if out is not None:
         write_matches(pool, best, out)
     if not as_json:
-        return _summary(pool, best, options["objective"], options["method"], out)
+        return _summary(pool, best, options["objective"] or "weight", options["method"], out)
     return output.as_json_text(match_fields(best), pool._origin.sources)
 
 
@@ -72,7 +78,7 @@ def _summary(pool: Pool, best: Matching, objective: str, method: str, out: str |
     weight = f", with a total weight of {best.weight:,}" if output.is_weighted(pool) else ""
     usable = counted(len(best.graph.u), "pair")
     if pool._has_results:
-        usable += " that passed"
+        usable += " that did not fail" if pool._rules.allows_untested else " that passed"
     if (pool.presence == 0).any():
         usable += " among those still present"
     verdict = (
@@ -98,6 +104,8 @@ def _summary(pool: Pool, best: Matching, objective: str, method: str, out: str |
 
 
 def _caveat(pool: Pool) -> str:
+    if pool._rules.allows_untested:
+        return "An untested pair counts for its weight times its probability, and may still fail."
     if pool._has_results:
         is_open = (pool._status == Status.PENDING).any()
         return "Pending results may still improve on it." if is_open else ""

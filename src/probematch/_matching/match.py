@@ -1,16 +1,18 @@
-"""The verb `match`."""
+"""The verb `match`, for a graph or a pool of pairs."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from probematch._core.arguments import choice, counts, seed_value, whole_number
-from probematch._core.arrays import Vertices
+from probematch._core.arrays import Floats, Mask, Vertices
 from probematch._core.errors import InputError, counted, warn
 from probematch._core.graph import Graph
 from probematch._core.pool import Pool, Status
+from probematch._core.weights import Weights, as_weights
 from probematch._matching.exact import match_exactly
 from probematch._matching.groups import Groups, labels_of
 from probematch._matching.heuristics import (
@@ -57,36 +59,7 @@ def match(
     seed: int = 0,
     threads: int | None = None,
 ) -> Matching:
-    """Find the best matching of a graph or a pool with a certificate, or a large one without.
-
-    In a pool with results only the pairs that passed can be matched; in a pool without, every
-    pair is taken as certain. Participants whose presence is 0 are left out.
-
-    Weights count at their exact values, floats at their binary ones. The weighted objectives take
-    O(nm log n) operations on the weights at worst, and about linear time on sparse graphs.
-
-    Args:
-        graph: What to match.
-        objective: "weight", "cardinality", "cardinality_then_weight",
-            "cardinality_then_min_weight" or "min_weight_perfect".
-        method: "exact", or one of the randomised "karp_sipser", "label_aware_karp_sipser" and
-            "reduce_construct". Those seek only many pairs, with one partner each, and prove
-            nothing. They warn that they ignore weights, and refuse what else they cannot do.
-        capacity: How many partners each vertex may have, or one number for all, in place of
-            the graph's or the pool's own. A pair is used once at most.
-        groups: For "label_aware_karp_sipser", each vertex's group, in the order of `ids` or in a
-            dict by id. The default is the participants' column `group`, or a graph's `groups`.
-        seed: The same seed gives the same matching. The exact method does not use it.
-        threads: The most threads to use. The solvers need only one.
-
-    Raises:
-        NoPerfectMatching: If the objective asks for a perfect matching and there is none.
-
-    >>> best = match(Graph.from_edges([("ann", "bo", 3), ("bo", "cy", 4)]))
-    >>> best.pairs, best.weight, best.unmatched
-    ([('bo', 'cy')], 4, ['ann'])
-    >>> best.verify()
-    """
+    """The public `match` describes the options. A pool comes with its rules."""
     goal = choice(objective, OBJECTIVES, "objective")
     matcher = choice(method, MATCH_METHODS, "method")
     seed = seed_value(seed)
@@ -108,9 +81,29 @@ def match(
     return matcher.run(_Request(known, goal, seed, labels))
 
 
-def _known_pairs(pool: Pool, objective: Objective) -> Graph:
+def usable_pairs(pool: Pool) -> Mask:
+    """The pairs that the results and the rules let a matching use."""
+    if pool._rules.allows_untested:
+        return pool.probability > 0
     if pending := int(np.count_nonzero(pool._status == Status.PENDING)):
         warn(f"{counted(pending, 'result is', 'results are')} pending and cannot be used yet")
-    usable = pool._status == (Status.PASSED if pool._has_results else Status.UNTESTED)
+    usable: Mask = pool._status == (Status.PASSED if pool._has_results else Status.UNTESTED)
+    return usable
+
+
+def _known_pairs(pool: Pool, objective: Objective) -> Graph:
+    usable = usable_pairs(pool)
     weight = pool._lightest if objective.weight_sign < 0 else pool.weight
+    if pool._rules.allows_untested and (pool.probability[usable] < 1).any():
+        if objective.weight_sign < 0:
+            warn("an untested pair counts for its weight times its chance, so unlikely ones are light")
+        weight = _expected(weight, pool.probability)
     return pool._graph(usable, pool.presence > 0, weight)
+
+
+def _expected(weight: Weights, chance: Floats) -> Weights:
+    """Products are rounded as floats are, unless the weights themselves would not fit one."""
+    if weight.dtype == np.float64 or (weight.dtype == np.int64 and abs(weight).max() <= 2**53):
+        return weight * chance
+    both = zip(weight.tolist(), chance.tolist(), strict=True)
+    return as_weights([w if p == 1 else Fraction(w) * Fraction(p) for w, p in both], len(weight))

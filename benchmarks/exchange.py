@@ -1,0 +1,94 @@
+"""`match` on kidney exchanges, beside kep_solver.
+
+Usage: python -m benchmarks.exchange POOL.json... [--peer PYTHON] [--max-chain L] [--timeout S]
+
+kep_solver is under the AGPL and is no dependency. Install it in an environment of its own and name
+that interpreter: `uv venv peer && uv pip install --python peer kep_solver`, `--peer peer/bin/python`.
+
+Both sides maximise transplants, with cycles of up to 3. Times are CPU seconds with those of child
+processes, from the pool in memory to the answer, so they leave out imports and reading.
+"""
+
+import argparse
+import contextlib
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+
+PEER_MODELS = ["PICEF", "PICEF+RCVF", "CycleAndChainModel", "CycleAndChainModel+RCVF"]
+
+
+def cpu_seconds():
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
+
+
+def ours(path, max_chain):
+    import highspy  # noqa: F401
+    import scipy.sparse  # noqa: F401
+
+    import probematch as pm
+
+    pool = pm.read_pool(path)
+    start = cpu_seconds()
+    best = pm.match(pool, objective="transplants", max_chain=max_chain)
+    best.verify()
+    return best.transplants, best.upper_bound, cpu_seconds() - start
+
+
+def theirs(path, max_chain, name):
+    """kep_solver counts each non-directed donor's gift, in a chain's length and in the total."""
+    from kep_solver import fileio, model, programme, solving
+
+    pool = fileio.read_json(path)
+    kind, _, fixing = name.partition("+")
+    start = cpu_seconds()
+    solution, _ = programme.Programme(
+        [model.TransplantCount()], 3, max_chain + 1, "", full_details=False, model=getattr(model, kind)
+    ).solve_single(pool, solvingOptions=solving.SolvingOptions(useRCVF=bool(fixing)))
+    seconds = cpu_seconds() - start
+    transplants = round(solution.values[0]) - sum(donor.NDD for donor in pool.allDonors())
+    return transplants, transplants, seconds
+
+
+def in_own_process(python, path, name, options):
+    """What `ours` or `theirs` returns, in words. A late run is ended, with its solver."""
+    command = [python, "-m", "benchmarks.exchange", path, "--run", name]
+    command += ["--max-chain", str(options.max_chain)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, start_new_session=True) as process:
+        try:
+            printed, _ = process.communicate(timeout=options.timeout)
+        except subprocess.TimeoutExpired:
+            return f"no answer in {options.timeout:g} s by the clock"
+        finally:
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+    if process.returncode:
+        return "failed"
+    return "{} transplants, at most {}, in {:.3f} s".format(*json.loads(printed.splitlines()[-1]))
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("pools", nargs="+")
+    parser.add_argument("--peer", help="a Python interpreter that has kep_solver")
+    parser.add_argument("--max-chain", type=int, default=2)
+    parser.add_argument("--timeout", type=float, default=60)
+    parser.add_argument("--run", help=argparse.SUPPRESS)
+    options = parser.parse_args()
+    if options.run:
+        task = options.pools[0], options.max_chain
+        print(json.dumps(ours(*task) if options.run == "probematch" else theirs(*task, options.run)))
+        return
+    runs = {"probematch": sys.executable}
+    runs |= dict.fromkeys(PEER_MODELS if options.peer else [], options.peer)
+    for path in options.pools:
+        for name, python in runs.items():
+            print(f"{path}  {name:24}{in_own_process(python, path, name, options)}", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,190 @@
+import itertools
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import probematch as pm
+from probematch._core import limits
+from probematch._exchange import branching, relaxation
+from probematch._exchange.best import exchange_bound
+from probematch._exchange.cycles import list_cycles
+from probematch._exchange.verification import verify_routes
+from tests.reference.best_exchange import best_values, worth
+
+OBJECTIVES = ["transplants,score", "score", "group:hard,transplants,score", "score,group:hard"]
+SCORES = [[1], [0, 1, 2, 7], [0.25, 0.3, 1.7], [-2, 1, 3]]
+
+
+def random_case(rng):
+    """Donors and recipients share ids, and may have none, one or two of each other."""
+    recipients = range(rng.randint(2, 6))
+    donor_of = {r: [r] for r in recipients if rng.random() < 0.9}
+    for extra in range(10, 10 + rng.randint(0, 3)):
+        donor_of[extra] = rng.sample(recipients, rng.choice([0, 0, 1, 1, 2]))
+    arcs = [(d, r) for d in donor_of for r in recipients if rng.random() < 0.45]
+    scores = rng.choice(SCORES)
+    score = {arc: rng.choice(scores) for arc in arcs}
+    chance = {arc: rng.choice([0, 0.25, 0.5, 0.75, 0.875, 1]) for arc in arcs}
+    hard = {0} | {r for r in recipients if rng.random() < 0.3}
+    absent = {r for r in recipients if rng.random() < 0.08}
+    pool = pm.Exchange.from_arcs(
+        arcs,
+        donor_of=donor_of,
+        recipients=recipients,
+        score=list(score.values()),
+        probability=list(chance.values()),
+        groups=dict.fromkeys(hard, "hard"),
+        presence={r: 0 if r in absent else 0.5 for r in recipients},
+    )
+    gains = {
+        "transplants": dict.fromkeys(arcs, 1),
+        "score": score,
+        "group:hard": {(d, r): int(r in hard) for d, r in arcs},
+    }
+    return pool, donor_of, [(d, r) for d, r in arcs if r not in absent], gains, chance
+
+
+@pytest.mark.parametrize("untested", ["exclude", "allow"])
+@pytest.mark.parametrize("path", ["usual", "pricing", "branching"])
+def test_small_pools_agree_with_brute_force(untested, path, monkeypatch):
+    if path != "usual":
+        monkeypatch.setattr(relaxation, "_FEW_COLUMNS", 0)
+    if path == "branching":
+        monkeypatch.setattr(relaxation.Relaxation, "dive", lambda *_: None)
+        monkeypatch.setattr(branching, "_FIRST_CORE", 1)
+    rng = random.Random(untested + path)
+    for _ in range(120):
+        pool, donor_of, arcs, gains, chance = random_case(rng)
+        if untested == "exclude":
+            chance = dict.fromkeys(chance, 1)
+        if rng.random() < 0.5:
+            passed = [arc for arc in arcs if rng.random() < 0.6]
+            failed = [arc for arc in arcs if arc not in passed and rng.random() < 0.3]
+            pool = pool.with_results(passed=passed, failed=failed)
+            chance |= dict.fromkeys(passed, 1) | dict.fromkeys(failed, 0)
+            arcs = arcs if untested == "allow" else passed
+        objective = rng.choice(OBJECTIVES)
+        lengths = {"max_cycle": rng.choice([0, 2, 3, 3, 4]), "max_chain": rng.randint(0, 4)}
+        best = pm.match(pool, objective=objective, untested=untested, **lengths)
+        best.verify()
+
+        found = [*(("cycle", c) for c in best.cycles), *(("chain", c) for c in best.chains)]
+        totals = {n: sum(worth(*route, g, chance) for route in found) for n, g in gains.items()}
+        names = objective.split(",")
+        optimum = best_values(arcs, donor_of, *lengths.values(), [gains[n] for n in names], chance)
+        assert [totals[name] for name in names] == pytest.approx(optimum)
+        assert best.proof != "none"
+        assert best.upper_bound == pytest.approx(optimum[0])
+        assert best.weight == pytest.approx(totals["score"])
+        assert best.expected_transplants == pytest.approx(totals["transplants"])
+        assert sum(best.by_group.values()) == best.transplants
+
+
+def paired(arcs, **options):
+    """Donor i gives for recipient i, and a donor named by text is non-directed."""
+    people = set(itertools.chain(*arcs))
+    donor_of = {person: None if isinstance(person, str) else person for person in people}
+    return pm.Exchange.from_arcs(arcs, donor_of=donor_of, **options)
+
+
+def test_swaps_get_a_certificate_and_exact_scores():
+    big = 10**30
+    best = pm.match(paired([(1, 2), (2, 1), (2, 3), (3, 2)], score=[big, big, big, big + 1]))
+    assert (best.cycles, best.weight, best.proof) == ([[(2, 3), (3, 2)]], 2 * big + 1, "certificate")
+    assert best.unmatched == [1]
+    with pytest.raises(pm.VerificationError, match="other swaps"):
+        replace(best, _cycles=()).verify()
+
+
+def test_gifts_to_the_waiting_list_are_kept_apart():
+    pool = paired([("N1", 1), (1, 2), (2, 3), ("N2", 1)], score=[2, 1, 1, 1])
+    best = pm.match(pool)
+    assert (best.transplants, best.chains) == (2, [[("N1", 1), (1, 2)]])
+    assert best.waiting_list_donors == [2, "N2"]
+    assert best.by_group == {}
+
+
+def test_a_search_that_is_cut_short_says_so_and_bounds_the_optimum():
+    rng = random.Random(1)
+    pool = paired([arc for arc in itertools.permutations(range(60), 2) if rng.random() < 0.12])
+    optimum = pm.match(pool).transplants
+    with pytest.warns(pm.ProbematchWarning, match="--effort"):
+        rushed = pm.match(pool, effort=1e-9)
+    rushed.verify()
+    assert rushed.proof == "none"
+    assert 0 < rushed.transplants <= optimum <= rushed.upper_bound
+    assert exchange_bound(pool, np.ones(len(pool.a), bool)) == rushed.upper_bound
+
+
+def test_cycles_are_counted_against_the_limit(monkeypatch):
+    pool = paired(list(itertools.permutations(range(6), 2)))._under(None, 4, None)
+    count = 15 + 20 * 2 + 15 * 6
+    monkeypatch.setattr(limits, "EXCHANGE_CYCLES", count)
+    assert len(list_cycles(pool, np.arange(30))) == count
+    monkeypatch.setattr(limits, "EXCHANGE_CYCLES", count - 1)
+    with pytest.raises(pm.InputError, match="Lower --max-cycle"):
+        pm.match(pool)
+
+
+@pytest.mark.parametrize(
+    ("cycles", "chains", "fault"),
+    [
+        ([[(1, 2), (2, 4)]], [], "not an arc"),
+        ([[(1, 3), (3, 1)]], [], "failed its test"),
+        ([[(2, 3), (3, 2)]], [], "has not passed"),
+        ([[(4, 5), (5, 4)]], [], "has left"),
+        ([[(1, 2), (2, 1)]], [[("N", 1)]], "receives more than once"),
+        ([], [[("N", 1)], [("N", 2)]], "gives more than once"),
+        ([[(1, 2), (2, 3)]], [], "1 does not give for 3"),
+        ([[(1, 2), (2, 3), (3, 4), (4, 1)]], [], "a cycle has 4"),
+        ([], [[("N", 1), (1, 2), (2, 3)]], "a chain has 3"),
+        ([], [[(1, 2)]], "starts a chain"),
+        ([], [[("N", 1), (2, 3)]], "2 does not give for 1"),
+    ],
+)
+def test_the_verifier_finds_each_fault(cycles, chains, fault):
+    good = [(1, 2), (2, 1), (2, 3), (3, 4), (4, 1), (4, 5), (5, 4), ("N", 1), ("N", 2), (3, 1)]
+    pool = paired([*good, (1, 3), (3, 2)], presence={5: 0})
+    with pytest.raises(pm.VerificationError, match=fault):
+        verify_routes(pool.with_results(passed=good, failed=[(1, 3)]), cycles, chains, [])
+
+
+@pytest.mark.parametrize(
+    ("options", "reason"),
+    [
+        ({"objective": "weight"}, "transplants, score and group:NAME"),
+        ({"objective": []}, "a name or a list"),
+        ({"objective": "group:easy"}, "they are in 'hard'"),
+        ({"method": "karp_sipser"}, "only method"),
+        ({"capacity": 2}, "only suit pairs"),
+        ({"effort": 0}, "above 0"),
+        ({"max_cycle": 7}, "from 0 to 6"),
+        ({"untested": "allow"}, "no probabilities"),
+    ],
+)
+def test_bad_options_are_refused(options, reason):
+    with pytest.raises(pm.InputError, match=reason):
+        pm.match(paired([(1, 2), (2, 1)], groups={1: "hard"}), **options)
+
+
+def test_untested_pairs_count_for_weight_times_probability():
+    rng = random.Random(0)
+    for _ in range(50):
+        pairs = [pair for pair in itertools.combinations(range(6), 2) if rng.random() < 0.7]
+        weight = {pair: rng.choice([1, 2, 5]) * rng.choice([1, 1, 1, 2**70]) for pair in pairs}
+        chance = {pair: rng.choice([0.25, 0.5, 0.75]) for pair in pairs}
+        pool = pm.Pool.from_arrays(*zip(*pairs, strict=True), [*chance.values()], weight.values())
+        passed, failed, pending = rng.sample(pairs, 3)
+        pool = pool.with_results(passed=[passed], failed=[failed], pending=[pending])
+        chance |= {passed: 1, failed: 0}
+        quarters = {pair: weight[pair] * int(4 * chance[pair]) for pair in pairs}
+        matchings = (m for size in range(4) for m in itertools.combinations(pairs, size))
+        optimum = max(
+            sum(map(quarters.get, m)) for m in matchings if len({*sum(m, ())}) == 2 * len(m)
+        )
+        best = pm.match(pool, untested="allow")
+        best.verify()
+        assert sum(map(quarters.get, best.pairs)) == optimum
+        assert best.weight == pytest.approx(optimum / 4)
