@@ -10,6 +10,7 @@ from pathlib import Path
 from probematch._core import limits
 from probematch._core.errors import InputError, WriteError
 from probematch._core.origin import Source
+from probematch._formats.unpack import unpack
 
 FilePath = str | os.PathLike[str]
 
@@ -25,7 +26,7 @@ def read_file(path: FilePath) -> tuple[Source, bytes]:
             data = file.read()
     except OSError as error:
         raise InputError(f"{name}: cannot read it ({error.strerror}). Check the path") from None
-    return Source(name, Path(path).absolute(), hashlib.sha256(data).hexdigest()), data
+    return Source(name, Path(path).absolute(), hashlib.sha256(data).hexdigest()), unpack(name, data)
 
 
 def is_same_file(a: FilePath, b: FilePath) -> bool:
@@ -33,6 +34,14 @@ def is_same_file(a: FilePath, b: FilePath) -> bool:
         return Path(a).samefile(b)
     except OSError:
         return False
+
+
+def wants_workbook(path: FilePath) -> bool:
+    return Path(path).suffix.lower() == ".xlsx"
+
+
+def separator_for(path: FilePath) -> str:
+    return "\t" if Path(path).suffix.lower() == ".tsv" else ","
 
 
 def check_writable(path: FilePath) -> None:
@@ -47,9 +56,17 @@ def check_writable(path: FilePath) -> None:
         cause = "it is not a regular file"
     elif not os.access(target, os.W_OK):
         cause = "it is read-only"
+    elif lock := _lock_file(target):
+        cause = f"it is open in a spreadsheet. Close it there, or if it is closed, delete {lock}"
     else:
         return
     raise WriteError(f"{os.fspath(path)}: cannot write it, because {cause}")
+
+
+def _lock_file(target: Path) -> str | None:
+    """What LibreOffice or Excel leaves beside an open file. Saving there would undo our write."""
+    names = (f".~lock.{target.name}#", f"~${target.name}")
+    return next((name for name in names if os.path.lexists(target.with_name(name))), None)
 
 
 def replace_file(path: FilePath, data: bytes) -> None:
@@ -66,8 +83,9 @@ def replace_file(path: FilePath, data: bytes) -> None:
             os.fsync(file.fileno())
         draft.replace(target)
     except OSError as error:
+        hint = ". If another program has it open, close it" * isinstance(error, PermissionError)
         raise WriteError(
-            f"{os.fspath(path)}: cannot write it ({error.strerror}). Nothing was changed"
+            f"{os.fspath(path)}: cannot write it ({error.strerror}). Nothing was changed{hint}"
         ) from None
     finally:
         with contextlib.suppress(OSError):
