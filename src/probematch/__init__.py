@@ -26,14 +26,15 @@ from probematch._core.errors import (
 from probematch._core.exchange import Exchange
 from probematch._core.graph import Graph
 from probematch._core.pool import Pool
+from probematch._exchange.matching import ExchangeMatching
 from probematch._forecast import forecast
 from probematch._formats.model import read_model
 from probematch._formats.read_frames import read_frames as _read_frames
 from probematch._formats.read_pool import read_pool
 from probematch._formats.worksheet import write_worksheet
+from probematch._match import match
 from probematch._matching.decomposition import GallaiEdmonds
 from probematch._matching.dual_solution import DualSolution
-from probematch._matching.match import match
 from probematch._matching.matching import Matching
 from probematch._matching.traces import KarpSipserTrace, ReduceConstructTrace
 from probematch._online.forecast import OnlineForecast
@@ -50,6 +51,7 @@ from probematch._planning.plan import Plan, plan
 from probematch._planning.request import Budget
 from probematch._probing.probe import probe
 from probematch._probing.simulate import ProbingRow, ProbingSimulation, simulate_probing
+from probematch._report.write import write_report
 from probematch._simulation.estimate import Estimate
 from probematch._simulation.evaluate import draw_scenario, evaluate
 
@@ -64,6 +66,7 @@ __all__ = [
     "DualSolution",
     "Estimate",
     "Exchange",
+    "ExchangeMatching",
     "Forecast",
     "FractionalMatching",
     "GallaiEdmonds",
@@ -102,5 +105,6 @@ __all__ = [
     "read_pool",
     "reproduce",
     "simulate_probing",
+    "write_report",
     "write_worksheet",
 ]
