@@ -7,8 +7,7 @@ from typing import Protocol, runtime_checkable
 from probematch._core import limits
 from probematch._core.arguments import seed_value, whole_number
 from probematch._core.arrays import Mask
-from probematch._core.errors import InputError
-from probematch._core.exchange import Exchange, refuse_exchange
+from probematch._core.exchange import refuse_exchange
 from probematch._core.graph import Graph
 from probematch._core.pool import Pair, Pool, Status
 from probematch._core.rules import Untested
@@ -89,8 +88,6 @@ def draw_scenario(pool: Pool, plan: Tests = None, *, number: int = 0, seed: int 
     """
     refuse_exchange(pool, "draw_scenario")
     check_uncertain(pool)
-    if isinstance(pool, Exchange):
-        raise InputError("draw_scenario gives a graph of pairs, which an exchange is not")
     number = whole_number(number, "number", most=limits.MAX_SCENARIOS - 1)
     passes, present = draw(pool, seed_value(seed), Stream.SCORING, number)
     return pool._graph(passes & tested_by(pool, plan), present, pool.weight)
