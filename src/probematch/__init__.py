@@ -27,6 +27,7 @@ from probematch._core.graph import Graph
 from probematch._core.pool import Pool
 from probematch._forecast import forecast
 from probematch._formats.model import read_model
+from probematch._formats.read_graph import read_graph
 from probematch._formats.read_pool import read_pool
 from probematch._formats.worksheet import write_worksheet
 from probematch._matching.decomposition import GallaiEdmonds
@@ -93,6 +94,7 @@ __all__ = [
     "match",
     "plan",
     "probe",
+    "read_graph",
     "read_model",
     "read_pool",
     "reproduce",

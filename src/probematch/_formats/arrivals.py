@@ -11,6 +11,7 @@ from probematch._core.errors import InputError, listing
 from probematch._core.pool import Pool
 from probematch._formats.cells import as_id, from_text_cell
 from probematch._formats.files import FilePath, read_file
+from probematch._formats.graphs.detect import read_pair_rows
 from probematch._formats.headers import PAIRS, Layout, check_mapping, plain
 from probematch._formats.read_pool import pool_of, read_mapped_table
 from probematch._formats.roster import Roster
@@ -33,7 +34,10 @@ def read_arrivals(
     """Arrivals come in the order of their first rows, and those with no row come last."""
     mapping = check_mapping(columns)
     files = {"pairs": read_file(pairs), "participants": read_file(participants)}
-    rows = read_mapped_table(*files["pairs"], PAIRS, mapping)
+    found = read_pair_rows(
+        *files["pairs"], mapping, sides, lambda: read_mapped_table(*files["pairs"], PAIRS, mapping)
+    )
+    rows, sides = found.table, found.sides
     people = read_mapped_table(*files["participants"], _PEOPLE, mapping)
     if len(rows) == 0:
         raise rows.header_error("there are no pairs below the header. Add a row for each")

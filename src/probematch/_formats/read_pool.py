@@ -15,7 +15,8 @@ from probematch._core.origin import Origin, Source
 from probematch._core.pool import NO_BUDGET, Pool
 from probematch._formats.delimited import read_table
 from probematch._formats.files import FilePath, read_file
-from probematch._formats.headers import PAIRS, PARTICIPANTS, Layout, are_roles, check_mapping, plain
+from probematch._formats.graphs.detect import read_pair_rows
+from probematch._formats.headers import PAIRS, PARTICIPANTS, Layout, check_mapping, plain
 from probematch._formats.numbers import read_chances, read_counts, read_weights
 from probematch._formats.results import apply_results
 from probematch._formats.roster import Roster
@@ -53,14 +54,16 @@ def read_pool(
     def table(role: str, layout: Layout) -> Table:
         return read_mapped_table(*files[role], layout, mapping)
 
-    pair_rows = table("pairs", PAIRS)
-    if len(pair_rows) == 0:
+    found = read_pair_rows(*files["pairs"], mapping, sides, lambda: table("pairs", PAIRS))
+    pair_rows = found.table
+    if len(pair_rows) == 0 and found.declared is None:
         raise pair_rows.header_error("there are no pairs below the header. Add a row for each")
     people = None if participants is None else table("participants", PARTICIPANTS)
-    roster = Roster.of(pair_rows, people, sides)
+    roster = found.roster(people)
     pool = pool_of(pair_rows, people, roster, default)
-    two_sides = sides == "two" if sides else are_roles(pair_rows.title("a"), pair_rows.title("b"))
-    origin = Origin(sources, pair_rows.header_place, two_sides, headers=_worksheet_headers(mapping))
+    origin = Origin(
+        sources, pair_rows.header_place, found.has_two_sides, headers=_worksheet_headers(mapping)
+    )
     origin = replace(origin, details=pool._origin.details)
     if results is not None:
         origin = replace(origin, worksheet=files["results"][1])

@@ -1,6 +1,7 @@
 """From the ids in the tables to participants' numbers."""
 
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -17,7 +18,7 @@ from probematch._formats.table import Table, quoted
 class Roster:
     """The participants, in the order of their ids, and who is meant in each row of the tables."""
 
-    ids: tuple[str, ...]
+    ids: Sequence[str]
     on_side_b: Mask | None  # only if some id names two participants
     a: Vertices
     b: Vertices

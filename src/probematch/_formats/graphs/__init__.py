@@ -1,0 +1,1 @@
+"""The graph formats of the field, one file for each."""

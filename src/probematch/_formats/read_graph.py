@@ -1,0 +1,38 @@
+"""A graph from a file in any format that holds pairs."""
+
+from collections.abc import Mapping
+from typing import Literal
+
+import numpy as np
+
+from probematch._core.graph import Graph
+from probematch._formats.files import FilePath
+from probematch._formats.read_pool import read_pool
+
+
+def read_graph(
+    path: FilePath,
+    *,
+    columns: Mapping[str, str] | None = None,
+    sides: Literal["one", "two"] | None = None,
+) -> Graph:
+    """Read a graph from an edge list, METIS, DIMACS, Matrix Market, GML, GraphML, bids or a table.
+
+    The file may be compressed with gzip, bzip2 or xz. Ids are text. The graph is simple:
+    direction is ignored, loops are dropped, and of repeated edges the heaviest is kept, each with
+    a warning. `read_pool` reads the same files, and keeps the lightest copy too for the
+    objectives that minimise.
+
+    Args:
+        path: The file.
+        columns: The header, the attribute or the column's number that holds each thing, as in
+            `{"weight": "cost"}` or `{"weight": "4"}`.
+        sides: Whether an id at the first end of an edge and at the second is "one" vertex or
+            "two". A square general matrix needs it.
+
+    Raises:
+        InputError: With the file, the line and the way out.
+    """
+    pool = read_pool(path, columns=columns, sides=sides)
+    is_unweighted = pool.weight.dtype == np.int64 and bool((pool.weight == 1).all())
+    return Graph(ids=pool.ids, u=pool.a, v=pool.b, weight=None if is_unweighted else pool.weight)
