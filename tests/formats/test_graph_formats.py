@@ -223,3 +223,9 @@ def test_public_files_give_their_listed_optima(desk, public_data):
         size = desk.run(command, "--objective", "cardinality", path).json["size"]
         found = [best["vertices"], best["edges"], best["weight"], size]
         assert found == pytest.approx(expected, rel=0, abs=1e-6), path
+
+
+def test_xz_declares_its_size():
+    sizes = [0, 5, 70_000]
+    data = b"".join(lzma.compress(b"x" * size, preset=0) for size in sizes)
+    assert unpack._declared_xz_size(data) == sum(sizes)

@@ -29,12 +29,13 @@ def unpack(name: str, data: bytes) -> bytes:
     if magic is None:
         return data
     kind = str(magic.lastgroup)
+    if kind == "xz":
+        _check_size(name, _declared_xz_size(data))
     try:
         contents, size = io.BytesIO(), 0
         for piece in _pieces(kind, data):
             size += len(piece)
-            if size > limits.FILE_BYTES:
-                raise InputError(f"{name}: unpacked, the file is past the limit of 4 GiB")
+            _check_size(name, size)
             if size <= _UNMEASURED_BYTES:
                 contents.write(piece)
         if size > _UNMEASURED_BYTES:
@@ -55,6 +56,29 @@ def format_suffix(name: str) -> str:
     """
     path = PurePath(name.lower())
     return PurePath(path.stem).suffix if path.suffix in _SUFFIXES else path.suffix
+
+
+def _check_size(name: str, size: int) -> None:
+    if size > limits.FILE_BYTES:
+        raise InputError(f"{name}: unpacked, the file is past the limit of 4 GiB")
+
+
+def _declared_xz_size(data: bytes) -> int:
+    """Add up the index at the end of each stream, from the last, for as long as they are sound."""
+    size, end = 0, len(data)
+    while end >= 32 and data[end - 2 : end] == b"YZ":
+        start = end - 12 - 4 * (int.from_bytes(data[end - 8 : end - 4], "little") + 1)
+        index, checksum = data[max(start, 0) : end - 16], data[end - 16 : end - 12]
+        if start < 12 or zlib.crc32(index) != int.from_bytes(checksum, "little"):
+            break
+        # After a mark and a count come each block's packed and unpacked size, 7 bits to a byte.
+        numbers = [
+            sum((byte & 0x7F) << 7 * place for place, byte in enumerate(number))
+            for number in re.findall(rb"[\x80-\xff]{0,8}[\x00-\x7f]", index)[2:]
+        ]
+        size += sum(numbers[1::2])
+        end = start - 12 - sum(packed + -packed % 4 for packed in numbers[::2])
+    return size
 
 
 def _pieces(kind: str, data: bytes) -> Iterator[bytes]:
