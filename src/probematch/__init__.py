@@ -30,6 +30,7 @@ from probematch._exchange.matching import ExchangeMatching
 from probematch._forecast import forecast
 from probematch._formats.model import read_model
 from probematch._formats.read_frames import read_frames as _read_frames
+from probematch._formats.read_graph import read_graph
 from probematch._formats.read_pool import read_pool
 from probematch._formats.worksheet import write_worksheet
 from probematch._match import match
@@ -101,6 +102,7 @@ __all__ = [
     "match",
     "plan",
     "probe",
+    "read_graph",
     "read_model",
     "read_pool",
     "reproduce",

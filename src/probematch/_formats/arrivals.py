@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from probematch._formats.cells import as_id, from_text_cell
 from probematch._formats.exchange.arcs_table import holds_arcs
 from probematch._formats.exchange.detect import is_exchange_file
 from probematch._formats.files import FilePath, read_file
+from probematch._formats.graphs.detect import read_pair_rows
 from probematch._formats.headers import PAIRS, Layout, check_mapping, plain
 from probematch._formats.read_pool import pool_of, read_mapped_table, sheet_by_role
 from probematch._formats.roster import Roster
@@ -39,7 +41,9 @@ def read_arrivals(
     if is_exchange_file(*files["pairs"]):
         raise exchange_refused(files["pairs"][0].name, "online")
     sheets = sheet_by_role(files, sheet)
-    rows = read_mapped_table(*files["pairs"], PAIRS, mapping, sheet=sheets.get("pairs"))
+    as_table = partial(read_mapped_table, *files["pairs"], PAIRS, mapping, sheet=sheets.get("pairs"))
+    found = read_pair_rows(*files["pairs"], mapping, sides, as_table)
+    rows, sides = found.table, found.sides
     if holds_arcs(rows, mapping):
         raise exchange_refused(rows.name, "online")
     people = read_mapped_table(

@@ -8,8 +8,9 @@ from typing import Any
 from probematch._core.errors import InputError
 from probematch._core.origin import Origin
 from probematch._core.pool import Pool
+from probematch._formats.graphs.rows import PairRows
 from probematch._formats.header_row import recognised, why_no_header
-from probematch._formats.headers import Layout, check_mapping
+from probematch._formats.headers import PAIRS, Layout, check_mapping
 from probematch._formats.read_pool import pool_of_tables, require_mapped_columns, worksheet_headers
 from probematch._formats.table import NO_LINE, Table, number_cell
 from probematch._formats.worksheet_files import as_text_file
@@ -34,7 +35,8 @@ def read_frames(
             require_mapped_columns(found, layout, mapping)
         return found
 
-    pool = pool_of_tables(table, frames.keys(), Origin(), mapping, probability, sides)
+    pairs = PairRows(table("pairs", PAIRS), sides)
+    pool = pool_of_tables(pairs, table, frames.keys(), Origin(), mapping, probability)
     if not record:
         return pool
     return replace(pool, _origin=replace(pool._origin, worksheet=as_text_file(record[0], ",")))
