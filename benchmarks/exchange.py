@@ -47,7 +47,12 @@ def theirs(path, max_chain, name):
     kind, _, fixing = name.partition("+")
     start = cpu_seconds()
     solution, _ = programme.Programme(
-        [model.TransplantCount()], 3, max_chain + 1, "", full_details=False, model=getattr(model, kind)
+        [model.TransplantCount()],
+        3,
+        max_chain + 1,
+        "",
+        full_details=False,
+        model=getattr(model, kind),
     ).solve_single(pool, solvingOptions=solving.SolvingOptions(useRCVF=bool(fixing)))
     seconds = cpu_seconds() - start
     transplants = round(solution.values[0]) - sum(donor.NDD for donor in pool.allDonors())
@@ -81,7 +86,9 @@ def main():
     options = parser.parse_args()
     if options.run:
         task = options.pools[0], options.max_chain
-        print(json.dumps(ours(*task) if options.run == "probematch" else theirs(*task, options.run)))
+        print(
+            json.dumps(ours(*task) if options.run == "probematch" else theirs(*task, options.run))
+        )
         return
     runs = {"probematch": sys.executable}
     runs |= dict.fromkeys(PEER_MODELS if options.peer else [], options.peer)

@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from probematch._core.arrays import Ints
+from probematch._core.arrays import Floats, Ints
 from probematch._exchange.programme import TOLERANCE, Programme, Work, add_columns, new_solver
 from probematch._exchange.relaxation import Prices, Relaxation
 
-_FIRST_CORE = 4_000
-_CORE_GROWTH = 4
+_FIRST_CORE = 2_000
+_SMALL_ENOUGH = 2  # times the core's size: on so few columns, go straight for a proof
+_MISSES_AT_A_SIZE = 3
+_CHECKS_NEARBY = 200
 _WORK_PER_CHECK = 1_000  # for each column, each time that HiGHS asks whether to go on
 
 
@@ -26,38 +28,108 @@ class Outcome:
 
 
 def maximise(programme: Programme, start: Ints, work: Work) -> Outcome:
+    """`start` is any solution."""
     if len(programme.value) == 0:
         return Outcome(start, 0, True, Prices(0, np.zeros(len(programme.limit)), programme.value))
-    relaxation = Relaxation(programme, start)
-    prices, best = relaxation.prices, start
-    bound = programme.attainable(prices.bound)
-    if programme.above(programme.total(best)) <= bound:
-        dived = relaxation.dive(work)
-        if dived is not None and programme.total(dived) > programme.total(best):
-            best = dived
-    size = _FIRST_CORE
-    while (aim := programme.above(programme.total(best))) <= bound and not work.is_spent:
-        candidates = np.flatnonzero(prices.affordable(aim))
-        core = _core(candidates, prices, relaxation.columns, size)
-        better, core_bound = _branch(programme, core, prices, aim, work)
-        best = best if better is None else better
-        left_out = prices.loss[np.setdiff1d(candidates, core, assume_unique=True)]
-        beyond = max(core_bound, prices.bound - left_out.min(initial=math.inf))
-        bound = min(bound, programme.attainable(max(beyond, programme.total(best))))
-        if len(core) == len(candidates):
-            break
-        size *= _CORE_GROWTH
-    is_proved = programme.above(programme.total(best)) > bound
-    return Outcome(best, programme.total(best) if is_proved else bound, is_proved, prices)
+    return _Search(programme, start, work).run()
 
 
-def _core(candidates: Ints, prices: Prices, entered: Ints, size: int) -> Ints:
-    """The candidates that lose least. Of equals, those that the relaxation wanted come first."""
-    if len(candidates) <= 2 * size:
-        return candidates
-    shuffled = np.random.default_rng(0).permutation(candidates)
-    order = np.lexsort([~np.isin(shuffled, entered), (prices.loss[shuffled] / TOLERANCE).round()])
-    return np.sort(shuffled[order[:size]])
+class _Search:
+    """HiGHS only ever sees a core of the columns, which grows until it holds all that matter."""
+
+    def __init__(self, programme: Programme, start: Ints, work: Work) -> None:
+        self._programme = programme
+        self._work = work
+        self._relaxation = Relaxation(programme, start)
+        self._prices = self._relaxation.prices
+        self._random = np.random.default_rng(0)
+        self._best = start
+        self._bound = programme.attainable(self._prices.bound)
+
+    def run(self) -> Outcome:
+        if not self._is_proved:
+            self._offer(self._relaxation.dive(self._work))
+        size = _FIRST_CORE
+        while self._may_go_on:
+            self._improve_nearby(size)
+            if self._may_go_on and self._branch_on_cheapest(size):
+                break
+            size *= 2
+        bound = self._programme.total(self._best) if self._is_proved else self._bound
+        return Outcome(self._best, bound, self._is_proved, self._prices)
+
+    @property
+    def _aim(self) -> float:
+        return self._programme.above(self._programme.total(self._best))
+
+    @property
+    def _is_proved(self) -> bool:
+        return self._aim > self._bound
+
+    @property
+    def _may_go_on(self) -> bool:
+        return not self._is_proved and not self._work.is_spent
+
+    def _candidates(self) -> Ints:
+        return np.flatnonzero(self._prices.affordable(self._aim))
+
+    def _offer(self, chosen: Ints | None) -> bool:
+        total = self._programme.total
+        if chosen is None or total(chosen) <= total(self._best):
+            return False
+        self._best = chosen
+        return True
+
+    def _improve_nearby(self, size: int) -> None:
+        misses = 0
+        while misses < _MISSES_AT_A_SIZE and self._may_go_on:
+            if len(candidates := self._candidates()) <= _SMALL_ENOUGH * size:
+                return
+            core = self._neighbourhood(candidates, size)
+            allowed = min(self._work.left, _CHECKS_NEARBY * _WORK_PER_CHECK * len(core))
+            part = Work(allowed)
+            better, _ = _branch(self._programme, core, self._prices, self._aim, part)
+            self._work.left -= allowed - part.left
+            misses = 0 if self._offer(better) else misses + 1
+
+    def _neighbourhood(self, candidates: Ints, size: int) -> Ints:
+        """Undo the best solution, first where the relaxation disagrees, until enough columns fit."""
+        programme, best = self._programme, self._best
+        turn = self._relaxation.shares[best] + self._random.random(len(best))
+        held = programme.uses[best][:, : programme.counting_rows].tocoo()
+        freed_at = np.zeros(len(programme.limit))
+        freed_at[held.col] = turn[held.row]
+        fits_at = _when_they_fit(programme, candidates, freed_at)
+        return np.union1d(best, candidates[np.argsort(fits_at, kind="stable")[:size]])
+
+    def _branch_on_cheapest(self, size: int) -> bool:
+        """Lower the bound by the candidates that lose least. Say whether those were all."""
+        programme, prices, candidates = self._programme, self._prices, self._candidates()
+        loss, size = prices.loss[candidates], _SMALL_ENOUGH * size
+        least_left_out = np.partition(loss, size)[size] if len(loss) > size else math.inf
+        if least_left_out <= TOLERANCE:
+            return False
+        core = candidates[loss < least_left_out]
+        better, within = _branch(programme, core, prices, self._aim, self._work)
+        self._offer(better)
+        bound = max(within, prices.bound - least_left_out, programme.total(self._best))
+        self._bound = min(self._bound, programme.attainable(bound))
+        return len(core) == len(candidates)
+
+
+def _when_they_fit(programme: Programme, columns: Ints, freed_at: Floats) -> Floats:
+    """A column fits once all that it uses is free, or is brought by another column that fits."""
+    uses = programme.uses[columns][:, : programme.counting_rows]
+    entries = uses.tocoo()
+    brings = entries.data < 0
+    ready_at = np.where(programme.limit == 0, np.inf, freed_at)
+    while True:
+        waits = np.where(brings, 0, ready_at[entries.col])
+        fits_at: Floats = np.maximum.reduceat(waits, uses.indptr[:-1])
+        before = ready_at.copy()
+        np.minimum.at(ready_at, entries.col[brings], fits_at[entries.row[brings]])
+        if np.array_equal(ready_at, before):
+            return fits_at
 
 
 def _branch(
@@ -67,6 +139,7 @@ def _branch(
     if len(core) == 0:
         return (core, 0) if aim <= 0 and programme.allows(core) else (None, -math.inf)
     solver = _integer_solver(programme, core, prices, aim)
+    work.left -= _WORK_PER_CHECK * len(core)
 
     def check(event: Any) -> None:  # running Python here also lets Ctrl-C through
         work.left -= _WORK_PER_CHECK * len(core)

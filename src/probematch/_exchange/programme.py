@@ -41,7 +41,7 @@ class Programme:
 
     def attainable(self, bound: float) -> float:
         """The most that a solution can be worth under this bound."""
-        return math.floor(bound + TOLERANCE) if self.is_whole else bound
+        return float(np.floor(bound + TOLERANCE)) if self.is_whole else bound
 
     def above(self, total: float) -> float:
         """The least that counts as better than this total."""

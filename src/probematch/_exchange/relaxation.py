@@ -30,8 +30,8 @@ class Relaxation:
     """Starts from a solution, so that it is feasible.
 
     Attributes:
-        columns: Those that have entered, in HiGHS's order.
-        prices: Of the relaxation as it is before any dive.
+        prices: The dual solution, before any dive.
+        shares: How much of each column is taken, before any dive.
     """
 
     def __init__(self, programme: Programme, start: Ints) -> None:
@@ -42,32 +42,33 @@ class Relaxation:
         self._random = np.random.default_rng(0)  # breaks ties; the caller's seed plays no part
         self._is_outside = np.ones(len(programme.value), np.bool_)
         self._work_done = 0
-        self.columns = start[:0]
+        self._columns = start[:0]  # those that have entered, in HiGHS's order
         is_small = len(programme.value) <= _FEW_COLUMNS
         self._enter(np.arange(len(programme.value)) if is_small else start)
         if not is_small:
             self._enter(self._most_promising(programme.value))
         self._solve(enough=math.inf)
         self.prices = self._safe_prices()
+        self.shares = np.zeros(len(programme.value))
+        self.shares[self._columns] = self._solver.getSolution().col_value
 
     def dive(self, work: Work) -> Ints | None:
         """Round one column at a time: up, unless that costs more than rounding it down."""
         programme = self._programme
         aim = programme.attainable(self.prices.bound)
-        while True:
-            share = np.array(self._solver.getSolution().col_value)
-            is_split = np.abs(share - share.round()) > TOLERANCE
-            if not is_split.any():
-                chosen = np.sort(self.columns[share > 0.5])
-                return chosen if programme.allows(chosen) else None
-            if work.is_spent:
-                return None
+        share = self.shares[self._columns]
+        while (is_split := np.abs(share - share.round()) > TOLERANCE).any() and not work.is_spent:
             self._work_done = 0
             bound = self._round(int(np.where(is_split, share, 0).argmax()), aim)
             work.left -= self._work_done
             if bound == -math.inf:
-                return None
+                break
             aim = programme.attainable(bound)
+            share = np.array(self._solver.getSolution().col_value)
+        order = np.argsort(-share, kind="stable")[: np.count_nonzero(share > TOLERANCE)]
+        chosen = self._columns[order]
+        chosen = np.sort(_packed(programme, chosen) if is_split.any() else chosen)
+        return chosen if programme.allows(chosen) else None
 
     def _round(self, place: int, aim: float) -> float:
         up = self._fix(place, 1, aim)
@@ -96,13 +97,13 @@ class Relaxation:
         solver.setOptionValue("simplex_strategy", strategy)
         solver.run()
         info = solver.getInfo()
-        self._work_done += (info.simplex_iteration_count + 10) * len(self.columns)
+        self._work_done += (info.simplex_iteration_count + 10) * len(self._columns)
         is_solved = solver.getModelStatus().name == "kOptimal"
         return -float(info.objective_function_value) if is_solved else -math.inf
 
     def _enter(self, columns: Ints) -> None:
         add_columns(self._solver, self._programme, columns, most=np.inf)  # the rows imply 1
-        self.columns = np.concatenate([self.columns, columns])
+        self._columns = np.concatenate([self._columns, columns])
         self._is_outside[columns] = False
 
     def _row_prices(self) -> Floats:
@@ -131,3 +132,17 @@ class Relaxation:
         # Each column of a solution has a recipient to itself.
         excess = min(left_over.sum(), left_over.max(initial=0) * programme.counting_rows)
         return Prices(float(of_row @ programme.limit + excess), of_row, np.maximum(-profit, 0))
+
+
+def _packed(programme: Programme, columns: Ints) -> Ints:
+    """Take each column that still fits. A link may only fit later, after the one before it."""
+    uses = programme.uses[columns][:, : programme.counting_rows]
+    room, is_taken = programme.limit.copy(), np.zeros(len(columns), np.bool_)
+    taken_before = -1
+    while taken_before < (taken_before := np.count_nonzero(is_taken)):
+        for i in np.flatnonzero(~is_taken):
+            entries = slice(uses.indptr[i], uses.indptr[i + 1])
+            if (uses.data[entries] <= room[uses.indices[entries]]).all():
+                room[uses.indices[entries]] -= uses.data[entries]
+                is_taken[i] = True
+    return columns[is_taken]

@@ -1,19 +1,17 @@
 """Writing an exchange's cycles and chains as a table."""
 
 from probematch._exchange.matching import ExchangeMatching
-from probematch._formats.cells import as_text_cell, format_rows
-from probematch._formats.files import FilePath, replace_file
-from probematch._formats.matches import check_matches_target
+from probematch._formats.cells import as_text_cell
+from probematch._formats.files import FilePath
+from probematch._formats.matches import check_matches_target, write_columns
 from probematch._formats.numbers import format_number
-from probematch._formats.targets import separator_for
 
 
 def write_transplants(best: ExchangeMatching, path: FilePath) -> None:
     """One row for each transplant, with what the participants table says of its recipient."""
     check_matches_target(best.exchange, path)
-    columns = _columns(best)
-    rows = [tuple(columns), *zip(*columns.values(), strict=True)]
-    replace_file(path, format_rows(rows, separator_for(path)).encode())
+    numbers = {"step", "score", "probability"}
+    write_columns(path, _columns(best), title="transplants", numbers=numbers)
 
 
 def _columns(best: ExchangeMatching) -> dict[str, list[str]]:
