@@ -76,9 +76,7 @@ def test_a_positive_crossmatch_is_not_taken_for_a_pass(desk):
 
     table = pd.read_csv(name)
     is_positive = table.result.str.lower().str.startswith("pos")
-    table.assign(result=is_positive.map({True: "failed", False: "passed"})).to_csv(
-        name, index=False
-    )
+    table.assign(result=is_positive.map({True: "failed", False: "passed"})).to_csv(name, index=False)
     best = desk.run(f"match {name} --results {name} --json").json
     assert [sorted(cycle) for cycle in best["cycles"]] == [[["D1", "R2"], ["D2", "R1"]]]
     assert (best["transplants"], best["chains"]) == (4, [[["N1", "R4"], ["D4", "R5"]]])

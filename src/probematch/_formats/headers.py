@@ -114,7 +114,5 @@ def _usual_ends(names: list[str]) -> list[list[str]]:
     return []
 
 
-PAIRS = Layout(
-    ("a", "b"), ("donor_of", "probability", "weight", "round", "result"), "a,b,probability,weight"
-)
+PAIRS = Layout(("a", "b"), ("donor_of", "probability", "weight", "round", "result"), "a,b,probability,weight")
 PARTICIPANTS = Layout(("id",), ("presence", "budget", "capacity", "side", "group"), "id,presence")

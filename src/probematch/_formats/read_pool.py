@@ -13,6 +13,10 @@ from probematch._core.arrays import Floats, Ints, Mask, frozen, pair_keys
 from probematch._core.errors import InputError, listing, warn
 from probematch._core.origin import Origin, Source
 from probematch._core.pool import NO_BUDGET, Pool
+from probematch._formats.exchange.arcs_table import holds_arcs, read_arcs
+from probematch._formats.exchange.assemble import exchange_of
+from probematch._formats.exchange.detect import is_dat, read_exchange_file
+from probematch._formats.exchange.draft import Draft
 from probematch._formats.files import FilePath, read_file
 from probematch._formats.headers import PAIRS, PARTICIPANTS, Layout, are_roles, check_mapping, plain
 from probematch._formats.numbers import read_chances, read_counts, read_weights

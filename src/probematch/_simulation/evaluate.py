@@ -7,8 +7,8 @@ from typing import Protocol, runtime_checkable
 from probematch._core import limits
 from probematch._core.arguments import seed_value, whole_number
 from probematch._core.arrays import Mask
-from probematch._core.exchange import refuse_exchange
 from probematch._core.graph import Graph
+from probematch._core.exchange import refuse_exchange
 from probematch._core.pool import Pair, Pool, Status
 from probematch._simulation.estimate import Estimate
 from probematch._simulation.executors import DaskClient, workers_for

@@ -161,10 +161,7 @@ def test_a_donor_with_two_recipients_has_one_arc_and_two_steps(desk):
     for name in (desk.write("pool.xml", xml), desk.write("pool.csv", table)):
         pool = pm.read_pool(name)
         assert len(pool.a) == 3
-        assert [step for step in steps(pool) if step[1] == "1"] == [
-            ("1", "1", "2"),
-            ("7", "1", "2"),
-        ]
+        assert [step for step in steps(pool) if step[1] == "1"] == [("1", "1", "2"), ("7", "1", "2")]
 
 
 def test_an_arcs_table_as_people_save_it(desk):
