@@ -10,6 +10,7 @@ from typing import Any
 from probematch._core import limits, progress
 from probematch._core.arguments import choice, whole_number
 from probematch._core.errors import InputError
+from probematch._core.exchange import Exchange
 from probematch._core.pool import Pool, Status
 from probematch._core.tabular import Columns, Tabular, attribute_columns
 from probematch._planning.bound import upper_bound
@@ -90,7 +91,8 @@ class Comparison(Tabular):
 
     def _caption(self) -> str:
         mean, error = self.test_everything.mean, self.test_everything.standard_error
-        return f"Comparison: testing everything has expected weight {mean:.6g} ± {error:.2g}"
+        measure = "transplants" if isinstance(self._pool, Exchange) else "weight"
+        return f"Comparison: testing everything has expected {measure} {mean:.6g} ± {error:.2g}"
 
 
 @dataclass(frozen=True)
@@ -239,12 +241,12 @@ def _score(
             scored = scores.plans[place]
             no_gap = Estimate(0.0, 0.0, scored.tally.value.count)
             gap = scores.gaps.get((min(best, place), max(best, place)), no_gap)
-            rows.append(_row(entries[place], scored, gap, bound))
+            rows.append(_row(pool, entries[place], scored, gap, bound))
     return reference, rows
 
 
 def _row(
-    entry: _Entry, scored: Score, gap: Estimate, bound: float
+    pool: Pool, entry: _Entry, scored: Score, gap: Estimate, bound: float
 ) -> ComparisonRow:
     tally = scored.tally
     return ComparisonRow(
@@ -253,7 +255,7 @@ def _row(
         total=entry.limits[1],
         tests=entry.tests,
         expected=tally.value.estimate(),
-        expected_matches=tally.matches.estimate(),
+        expected_matches=tally.expected_matches(pool),
         share=scored.share,
         behind_best=Estimate(abs(float(gap.mean)), gap.standard_error, gap.scenarios),
         upper_bound=bound,

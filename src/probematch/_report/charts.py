@@ -11,6 +11,7 @@ import numpy as np
 
 from probematch._core.arrays import Floats
 from probematch._planning.compare import ComparisonRow
+from probematch._report.words.terms import Terms, terms_of
 from probematch._simulation.estimate import MatchCounts
 
 if TYPE_CHECKING:
@@ -34,7 +35,7 @@ _STYLE = {
 }
 
 
-def outcomes(counts: MatchCounts) -> str:
+def outcomes(counts: MatchCounts, terms: Terms) -> str:
     """A bar for each number of matches, or for each few. The likely range is darker."""
     least, most = min(counts.frequency), max(counts.frequency)
     width = -(-(most - least + 1) // _MOST_BARS)
@@ -44,7 +45,7 @@ def outcomes(counts: MatchCounts) -> str:
     starts, times_seen = np.array(sorted(bins.items())).T
     low, high = counts.likely_range()
     colours = [_STRONG if low < start + width and start <= high else _PALE for start in starts]
-    with _axes("Number of matches", "% of scenarios") as axes:
+    with _axes(f"Number of {terms.matches}", "% of scenarios") as axes:
         heights = 100 * times_seen / times_seen.sum()
         axes.bar(starts + (width - 1) / 2, heights, 0.88 * width, color=colours)
         axes.set_xlim(least - width - 0.2, most + width + 0.2)
@@ -61,15 +62,16 @@ def spread_of_chances(chances: Floats) -> str:
 def budget_curve(
     rows: Sequence[ComparisonRow],
     everything: float,
-    weighted: bool,
+    terms: Terms,
     own: ComparisonRow | None = None,
 ) -> str:
     """Value against the tests used. Points are joined only if one limit alone changes."""
     tests = [row.tests for row in rows]
     is_curve = len({row.budget for row in rows}) == 1 or len({row.total for row in rows}) == 1
     line = "-" if is_curve else ""
-    with _axes("New tests", "Expected total weight" if weighted else "Expected matches") as axes:
-        axes.axhline(everything, color=_GREY, ls=":", label="Testing every pair")
+    measure = "total weight" if terms.is_weighted else terms.matches
+    with _axes(f"New {terms.tests}", f"Expected {measure}") as axes:
+        axes.axhline(everything, color=_GREY, ls=":", label=f"Testing every {terms.pair}")
         ceilings = [row.upper_bound for row in rows]
         axes.plot(tests, ceilings, "_" + 2 * line, color=_GREY, lw=1, ms=9, label="Ceiling")
         means = [row.expected.mean for row in rows]

@@ -1,13 +1,14 @@
 """Participants on a page: their names, their groups, and why some have no match."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from probematch._core.arrays import Ints, Mask, Vertices, degrees
 from probematch._core.errors import counted
+from probematch._core.exchange import Exchange
 from probematch._core.graph import Graph
 from probematch._core.pool import Pool, Status
 from probematch._report.blocks import MOST_ROWS, Block, Table
@@ -33,6 +34,8 @@ class People:
         nobody = np.zeros(len(source.ids), np.int32)
         if isinstance(source, Graph):
             return cls(source.ids, None, nobody, [])
+        if isinstance(source, Exchange):  # the pages say who is a donor and who a recipient
+            source = replace(source, _on_side_b=None)
         details = source._origin.details.items()
         cells = next(
             (cells for header, cells in details if header.strip().casefold() == "group"), ()
@@ -73,6 +76,22 @@ def dead_ends(pool: Pool) -> Reasons:
         "Every remaining partner withdrew or has a capacity of 0": (
             pair_counts(pool, alive & can_match[pool.a] & can_match[pool.b]) == 0
         ),
+    }
+
+
+def exchange_dead_ends(pool: Exchange) -> Reasons:
+    """Why no further crossmatch could give a recipient a transplant."""
+    graph, there = pool._steps, pool.presence > 0
+    alive = pool._status[graph.arc] != Status.FAILED
+
+    def lacks(steps: Mask) -> Mask:
+        return ~np.isin(np.arange(len(there)), graph.recipient[steps])
+
+    return {
+        "Withdrew": ~there,
+        "No donor in the pool is compatible": lacks(np.ones_like(alive)),
+        "Every crossmatch for them failed": lacks(alive),
+        "Every remaining donor withdrew": lacks(alive & there[graph.donor] & there[graph.giver]),
     }
 
 

@@ -8,51 +8,56 @@ from probematch._report.blocks import Block, Chart, Page, Section, sentences
 from probematch._report.pages.caveats import ERRORS, forecast_assumptions, guessed
 from probematch._report.words import compare as words
 from probematch._report.words import probing
-from probematch._report.words.common import is_weighted
+from probematch._report.words.terms import Terms, terms_of
 
 
 def comparison_page(comparison: Comparison) -> Page:
     pool, cells = comparison._pool, words.ranked(comparison)
     best = [rivals[0] for rivals in cells]
     ends = best if len(best) <= 2 else [best[0], best[-1]]
-    answer = sentences(*map(_buys, ends), words.setting(comparison))
+    terms = terms_of(pool)
+    answer = sentences(*(_buys(row, terms) for row in ends), words.setting(comparison))
     figures = {
-        f"Matches from {counted(row.tests, 'test')}": f"{row.expected_matches.mean:,.1f}"
+        f"{terms.matches.capitalize()} from {counted(row.tests, terms.test, terms.tests)}": (
+            f"{row.expected_matches.mean:,.1f}"
+        )
         for row in (best if len(best) <= 4 else ends)
     }
     sections = [
         _budgets(comparison, best),
-        _methods(cells, is_weighted(pool)),
-        forecast_assumptions(pool, comparison.test_everything.scenarios),
+        Section("Each group, by the best method", [words.groups(best) or ""]),
+        _methods(cells, terms),
+        forecast_assumptions(pool, best[0].expected.scenarios),
     ]
-    return Page("What each budget of tests buys", answer, figures, sections)
+    return Page(f"What each budget of {terms.tests} buys", answer, figures, sections)
 
 
-def _buys(row: ComparisonRow) -> str:
+def _buys(row: ComparisonRow, terms: Terms) -> str:
     limits = words.limits_of(row)
     return (
-        f"With {counted(row.tests, 'test')}{f' (at most {limits})' if limits else ''}, "
-        f"expect about {row.expected_matches.mean:,.1f} matches."
+        f"With {counted(row.tests, terms.test, terms.tests)}"
+        f"{f' (at most {limits})' if limits else ''}, "
+        f"expect about {row.expected_matches.mean:,.1f} {terms.matches}."
     )
 
 
 def _budgets(comparison: Comparison, best: list[ComparisonRow]) -> Section:
-    weighted = is_weighted(comparison._pool)
-    chart = charts.budget_curve(best, comparison.test_everything.mean, weighted)
+    terms = terms_of(comparison._pool)
+    chart = charts.budget_curve(best, comparison.test_everything.mean, terms)
     blocks: list[Block] = [
         Chart(chart, "What to expect from each budget, by the best method at that budget."),
-        words.budgets(best, weighted),
-        words.KEY,
-        *words.steps(best, weighted),
+        words.budgets(best, terms),
+        words.key(comparison._pool, comparison.rows),
+        *words.steps(best, terms),
     ]
-    return Section("What more tests bring", blocks)
+    return Section(f"What more {terms.tests} bring", blocks)
 
 
-def _methods(cells: list[list[ComparisonRow]], weighted: bool) -> Section:
+def _methods(cells: list[list[ComparisonRow]], terms: Terms) -> Section:
     if len(cells[0]) < 2:
         return Section("")
     note = f"After ± comes the standard error. {words.CLOSE_CALLS}"
-    return Section("How the methods compare", [words.methods(cells, weighted), note])
+    return Section("How the methods compare", [words.methods(cells, terms), note])
 
 
 def probing_page(result: ProbingSimulation) -> Page:

@@ -6,6 +6,7 @@ import numpy as np
 
 from probematch._core.arrays import Ints
 from probematch._core.errors import counted
+from probematch._core.exchange import Exchange
 from probematch._core.pool import Status
 from probematch._planning.plan import Plan
 from probematch._report import charts
@@ -13,9 +14,10 @@ from probematch._report.blocks import MOST_ROWS, Block, Chart, Page, Section, Ta
 from probematch._report.drawing import drawing, is_small
 from probematch._report.pages.budgets import other_budgets
 from probematch._report.pages.caveats import forecast_assumptions
-from probematch._report.people import People, dead_ends, explained, pair_counts
+from probematch._report.people import People, dead_ends, exchange_dead_ends, explained, pair_counts
 from probematch._report.words import plan as words
-from probematch._report.words.common import percentages, tests_so_far
+from probematch._report.words.common import group_forecast, percentages, tests_so_far
+from probematch._report.words.terms import Terms, terms_of
 from probematch._simulation.chances import Chances, match_chances
 from probematch._simulation.scenarios import useful_weights
 from probematch._simulation.workers import Threads
@@ -28,40 +30,67 @@ _TIES = (
 
 
 def plan_page(planned: Plan, threads: int | None) -> Page:
+    pool, terms = planned.pool, terms_of(planned.pool)
+    # Where untested pairs may be matched, being chosen is not the same as being served.
+    overview, by_person = (
+        ([], []) if pool._rules.allows_untested else _about_people(planned, threads)
+    )
+    sections = [
+        _outcomes(planned),
+        other_budgets(planned, threads),
+        Section("Each group", [group_forecast(pool, planned._planned) or ""]),
+        *overview,
+        forecast_assumptions(pool, planned.expected.scenarios),
+        Section("Guarantee", [planned.guarantee or ""]),
+        *by_person,
+    ]
+    answer = sentences(words.chosen(planned), tests_so_far(pool), words.outlook(planned))
+    return Page(f"Which {terms.pair}s to test", answer, _figures(planned), sections)
+
+
+def _about_people(planned: Plan, threads: int | None) -> tuple[list[Section], list[Section]]:
+    """What goes before the assumptions, and the long table that goes after them."""
     pool, people = planned.pool, People.of(planned.pool)
     some = replace(planned._scenarios, numbers=planned._scenarios.numbers[:_MOST_SCENARIOS])
     chances = match_chances(pool, planned._valuation, people.group, some, Threads(threads))
     in_play = pair_counts(pool, planned._valuation.pairs)
-    sections = [
-        _outcomes(planned),
-        other_budgets(planned, threads),
+    if isinstance(pool, Exchange):
+        in_play *= pool.is_recipient
+        recipients = _participants(people, chances, in_play)
+        title = "Each recipient's chance of a transplant"
+        return [_unserved(pool, people, in_play)], [replace(recipients, title=title)]
+    overview = [
         _groups(people, chances),
         _left_out(planned, people, in_play),
         _pool(planned, people, in_play),
-        forecast_assumptions(pool, planned.expected.scenarios),
-        Section("Guarantee", [planned.guarantee or ""]),
-        _participants(people, chances, in_play),
     ]
-    answer = sentences(words.chosen(planned), tests_so_far(pool), words.outlook(planned))
-    return Page("Which pairs to test", answer, _figures(planned), sections)
+    return overview, [_participants(people, chances, in_play)]
+
+
+def _unserved(pool: Exchange, people: People, in_play: Ints) -> Section:
+    reasons = {**exchange_dead_ends(pool), "Has a budget of 0 crossmatches": pool._budget == 0}
+    otherwise = "Is in no cycle or chain whose crossmatches are planned, pending or passed"
+    table = explained(people, pool.is_recipient & (in_play == 0), reasons, otherwise)
+    return Section("Who is left out, and why", table)
 
 
 def _figures(planned: Plan) -> dict[str, str]:
-    low, high = planned.likely_matches
+    (low, high), terms = planned.likely_matches, terms_of(planned.pool)
     return {
-        "New tests": f"{len(planned._tests):,}",
-        "Matches expected": f"{planned.expected_matches.mean:,.1f}",
+        f"New {terms.tests}": f"{len(planned._tests):,}",
+        f"{terms.matches.capitalize()} expected": f"{planned.expected_matches.mean:,.1f}",
         "At least 9 times in 10": f"{low:,} to {high:,}" if low < high else f"{low:,}",
     }
 
 
 def _outcomes(planned: Plan) -> Section:
+    terms = terms_of(planned.pool)
     caption = (
-        f"How often each number of matches came about in {planned.expected.scenarios:,} simulated "
-        "scenarios. The dark bars hold at least 9 in 10 of them."
+        f"How often each number of {terms.matches} came about in {planned.expected.scenarios:,} "
+        "simulated scenarios. The dark bars hold at least 9 in 10 of them."
     )
-    chart = Chart(charts.outcomes(planned._planned.matches), caption)
-    return Section("How many matches to expect", [chart])
+    chart = Chart(charts.outcomes(planned._planned.matches, terms), caption)
+    return Section(f"How many {terms.matches} to expect", [chart])
 
 
 def _groups(people: People, chances: Chances) -> Section:

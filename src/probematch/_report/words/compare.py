@@ -1,6 +1,7 @@
 """A comparison of plans in words."""
 
 import math
+from collections.abc import Sequence
 from itertools import groupby, pairwise
 
 from probematch._core.errors import counted
@@ -9,18 +10,39 @@ from probematch._planning.compare import Comparison, ComparisonRow
 from probematch._report.blocks import Table, sentences
 from probematch._report.words.common import (
     figures,
-    is_weighted,
+    if_bound,
+    shown,
     percentages,
     tests_so_far,
     with_error,
 )
+from probematch._report.words.terms import Terms, terms_of
 from probematch._simulation.estimate import Estimate
 
-KEY = (
-    "Share is of what testing every pair gives. No plan within the budget can beat the "
-    "ceiling. After ± comes the standard error."
-)
 CLOSE_CALLS = "A plan that is behind by less than about three of those may be as good as the best."
+
+
+def key(pool: Pool, rows: Sequence[ComparisonRow]) -> str:
+    unproved = next((row.expected for row in rows if row.expected.bound), None)
+    return sentences(
+        f"Share is of what testing every {terms_of(pool).pair} gives.",
+        "Gain is over screening nothing more." if pool._rules.allows_untested else "",
+        "No plan within the budget can beat the ceiling. After ± comes the standard error.",
+        "" if unproved is None else if_bound("At least one plan's figure", unproved),
+    )
+
+
+def groups(best: list[ComparisonRow]) -> Table | None:
+    """A row for each group at each budget."""
+    rows = [row for row in best for _ in row.by_group]
+    if not rows:
+        return None
+    columns = {
+        **_limit_columns(rows),
+        "Group": [shown(name or "(none)") for row in best for name in row.by_group],
+        "Transplants": figures([part for row in best for part in row.by_group.values()]),
+    }
+    return Table(columns, words={"Group"})
 
 
 def ranked(comparison: Comparison) -> list[list[ComparisonRow]]:
@@ -36,30 +58,37 @@ def setting(comparison: Comparison) -> str:
     return sentences(tests_so_far(pool), _everything(pool, everything), own_budgets(pool))
 
 
-def steps(best: list[ComparisonRow], weighted: bool) -> list[str]:
-    return [_step(*rows, weighted) for rows in pairwise(best) if _is_step_up(*rows)]
+def steps(best: list[ComparisonRow], terms: Terms) -> list[str]:
+    return [_step(*rows, terms) for rows in pairwise(best) if _is_step_up(*rows)]
 
 
 def _everything(pool: Pool, everything: Estimate) -> str:
-    tests = counted(int((pool._status == Status.UNTESTED).sum()), "new test")
+    terms, untested = terms_of(pool), int((pool._status == Status.UNTESTED).sum())
+    tests = counted(untested, f"new {terms.test}", f"new {terms.tests}")
     mean, error = with_error(everything)
-    gives = f"a total weight of {mean}" if is_weighted(pool) else f"{mean} matches"
-    return f"Testing every pair takes {tests}. Expect {gives} from that (standard error {error})."
+    gives = f"a total weight of {mean}" if terms.is_weighted else f"{mean} {terms.matches}"
+    return sentences(
+        f"Testing every {terms.pair} takes {tests}.",
+        f"Expect {gives} from that (standard error {error}).",
+        if_bound("That figure", everything),
+    )
 
 
-def budgets(best: list[ComparisonRow], weighted: bool) -> Table:
+def budgets(best: list[ComparisonRow], terms: Terms) -> Table:
+    gains = [row.gain for row in best if row.gain is not None]
     columns = {
         **_limit_columns(best),
-        "Tests": [f"{row.tests:,}" for row in best],
-        "Matches": figures([row.expected_matches for row in best]),
-        **({"Weight": figures([row.expected for row in best])} if weighted else {}),
+        terms.tests.capitalize(): [f"{row.tests:,}" for row in best],
+        terms.matches.capitalize(): figures([row.expected_matches for row in best]),
+        **({"Weight": figures([row.expected for row in best])} if terms.is_weighted else {}),
+        **({"Gain": figures(gains)} if gains else {}),
         "Ceiling": [_ceiling(row) for row in best],
         "Share": percentages([row.share for row in best]),
     }
     return Table(columns)
 
 
-def methods(cells: list[list[ComparisonRow]], weighted: bool) -> Table:
+def methods(cells: list[list[ComparisonRow]], terms: Terms) -> Table:
     rows = [row for rivals in cells for row in rivals]
     leads = [row is rivals[0] for rivals in cells for row in rivals]
     gaps = figures([row.behind_best for row in rows])
@@ -69,8 +98,8 @@ def methods(cells: list[list[ComparisonRow]], weighted: bool) -> Table:
             for heading, column in _limit_columns(rows).items()
         },
         "Method": [row.method for row in rows],
-        "Tests": [f"{row.tests:,}" for row in rows],
-        "Weight" if weighted else "Matches": figures([row.expected for row in rows]),
+        terms.tests.capitalize(): [f"{row.tests:,}" for row in rows],
+        "Weight" if terms.is_weighted else terms.matches.capitalize(): figures([row.expected for row in rows]),
         "Behind the best": ["best" if lead else gap for gap, lead in zip(gaps, leads, strict=True)],
     }
     return Table(columns, words={"Method"})
@@ -104,20 +133,20 @@ def _is_step_up(low: ComparisonRow, high: ComparisonRow) -> bool:
     return low.budget == high.budget or low.total == high.total
 
 
-def _step(low: ComparisonRow, high: ComparisonRow, weighted: bool) -> str:
+def _step(low: ComparisonRow, high: ComparisonRow, terms: Terms) -> str:
     """The errors of the two ends add up to a bound on the gain's, however they are related."""
     tests, gain = high.tests - low.tests, high.expected.mean - low.expected.mean
     error = low.expected.standard_error + high.expected.standard_error
     start = f"From {limits_of(low)} to {limits_of(high)}:"
     if tests <= 0:
         return f"{start} no more tests are used."
-    more = counted(tests, "more test")
+    more = counted(tests, f"more {terms.test}", f"more {terms.tests}")
     if gain <= 2 * error:
         return f"{start} {more}, for a gain too small to tell here."
     added, error_text = with_error(Estimate(gain, error, high.expected.scenarios))
     rate = (
         f"weight ({gain / tests:,.3g} a test)"
-        if weighted
-        else f"matches ({tests / gain:,.1f} tests a match)"
+        if terms.is_weighted
+        else f"{terms.matches} ({tests / gain:,.1f} {terms.tests} a {terms.match})"
     )
     return f"{start} {more}, {added} ± {error_text} more {rate}."
