@@ -19,15 +19,16 @@ from probematch._cli.report import report_option, write_page
 from probematch._core.errors import InputError
 from probematch._core.pool import Pool
 from probematch._planning.compare import ALL_METHODS, Comparison, compare
-from probematch._planning.registry import PLAN_METHODS
+from probematch._planning.registry import METHOD_NAMES
 from probematch._probing.policies import POLICIES
 from probematch._probing.simulate import ALL_POLICIES, simulate_probing
 from probematch._report.pages.compare import comparison_page, probing_page
 from probematch._report.words import compare as words
 from probematch._report.words import probing
+from probematch._report.words.terms import Terms, terms_of
 
 _COUNTS = list_of(click.IntRange(min=0), "whole numbers of 0 or more, as in 1,2,3")
-_NAMES = [ALL_METHODS, *PLAN_METHODS]
+_NAMES = [ALL_METHODS, *METHOD_NAMES]
 _POLICIES = [ALL_POLICIES, *POLICIES]
 _FOR_PLANS = ("total", "method", "effort")
 
@@ -42,7 +43,7 @@ _FOR_PLANS = ("total", "method", "effort")
     callback=list_of(click.Choice(_NAMES), f"names from {', '.join(_NAMES)}"),
     default=ALL_METHODS,
     metavar="M[,M...]",
-    help=f"Any of {', '.join(PLAN_METHODS)}.",
+    help=f"Any of {', '.join(METHOD_NAMES)}. The default is all that suit the pool.",
 )
 @click.option("--probing", is_flag=True, help="Compare the policies of probe, not plans.")
 @click.option(
@@ -81,18 +82,20 @@ def compare_command(
 
 def _summary(pool: Pool, comparison: Comparison) -> str:
     cells = words.ranked(comparison)
-    best, weighted = [rivals[0] for rivals in cells], output.is_weighted(pool)
+    best, terms = [rivals[0] for rivals in cells], terms_of(pool)
     has_rivals = len(cells[0]) > 1
-    budgets, methods = words.budgets(best, weighted), words.methods(cells, weighted)
+    budgets, methods = words.budgets(best, terms), words.methods(cells, terms)
+    groups = words.groups(best)
     parts = [
         output.paragraph(words.setting(comparison)),
         "What each budget buys, by the best method:\n" + output.laid_out(budgets),
-        "\n".join(map(output.paragraph, words.steps(best, weighted))),
+        "\n".join(map(output.paragraph, words.steps(best, terms))),
+        "Each group, by the best method:\n" + output.laid_out(groups) if groups else "",
         "How the methods compare:\n" + output.laid_out(methods) if has_rivals else "",
         output.paragraph(
-            words.KEY,
+            words.key(pool, comparison.rows),
             words.CLOSE_CALLS if has_rivals else "",
-            output.assumptions(pool, comparison.test_everything.scenarios),
+            output.assumptions(pool, best[0].expected.scenarios),
         ),
     ]
     return "\n\n".join(filter(None, parts))

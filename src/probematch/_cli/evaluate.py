@@ -13,7 +13,9 @@ from probematch._core.errors import counted
 from probematch._core.pool import Pool
 from probematch._formats.files import read_file
 from probematch._formats.results import read_planned_pairs
-from probematch._simulation.evaluate import tally_plan
+from probematch._simulation.evaluate import tally_with_gain
+from probematch._report.words.terms import Terms, terms_of
+
 from probematch._simulation.executors import workers_for
 
 
@@ -37,18 +39,21 @@ def evaluate_command(
         sources["plan"], data = read_file(plan)
         pairs = read_planned_pairs(pool, plan, data)
     with scheduler_client(scheduler) as client:
-        tally = tally_plan(pool, pairs, scenarios, seed, workers_for(threads, client))
+        tally, gain = tally_with_gain(pool, pairs, scenarios, seed, workers_for(threads, client))
     if as_json:
         fields = {
             "expected": tally.value.estimate(),
-            "expected_matches": tally.matches.estimate(),
+            "expected_matches": tally.expected_matches(pool),
             "likely_matches": tally.matches.likely_range(),
+            **output.forecast_extras(pool, tally, gain),
         }
         return output.as_json_text(fields, sources)
-    tested = "every pair" if pairs is None else f"the {counted(len(pairs), 'pair')} in {plan}"
+    noun = terms_of(pool).pair
+    tested = f"every {noun}" if pairs is None else f"the {counted(len(pairs), noun)} in {plan}"
     paragraphs = [
         output.paragraph(f"The forecast is for testing {tested}.", output.tests_so_far(pool)),
-        output.paragraph(output.forecast_in_words(pool, tally)),
+        output.paragraph(output.forecast_in_words(pool, tally), output.gain_in_words(pool, gain)),
+        output.laid_out(output.group_forecast(pool, tally) or ""),
         output.paragraph(output.assumptions(pool, tally.value.count)),
     ]
-    return "\n\n".join(paragraphs)
+    return "\n\n".join(filter(None, paragraphs))

@@ -51,7 +51,7 @@ def match_command(
         check_matches_target(pool, out)
     progress.report("Matching")
     if isinstance(pool, Exchange):
-        return run_exchange_match(pool, out, as_json, options)
+        return run_exchange_match(pool, out, report, as_json, options)
     best = match(pool, **options)
     progress.report("Checking the pairs" if best.proof == "none" else "Checking the proof")
     best.verify()

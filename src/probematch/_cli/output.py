@@ -12,6 +12,12 @@ import click
 from click.core import ParameterSource
 
 from probematch._core.origin import Source
+from probematch._core.exchange import Exchange
+from probematch._core.pool import Pool
+from probematch._simulation.estimate import Estimate
+from probematch._simulation.simulate import Tally
+from probematch._report.words.common import gain_in_words as gain_in_words
+from probematch._report.words.common import group_forecast as group_forecast
 from probematch._report.blocks import Table
 from probematch._report.run import Run
 from probematch._report.words.common import assumptions as assumptions
@@ -23,6 +29,7 @@ from probematch._report.words.common import with_error as with_error
 
 # These change neither what is asked nor the answer, so equal runs print equal JSON.
 _NOT_RECORDED = {"as_json", "threads", "scheduler", "report"}
+_ONLY_IF_SET = {"bound", "by_group", "gain"}
 _WIDTH = 88
 
 
@@ -41,7 +48,17 @@ def as_json_text(fields: Mapping[str, Any], sources: Mapping[str, Source]) -> st
         "seed": record.options["seed"],
         "inputs": {role: {"path": s.name, "sha256": s.sha256} for role, s in sources.items()},
     }
-    return json.dumps({**fields, "run": run}, indent=2, default=dataclasses.asdict, allow_nan=False)
+    return json.dumps({**fields, "run": run}, indent=2, default=_as_fields, allow_nan=False)
+
+
+def forecast_extras(pool: Pool, tally: Tally, gain: Estimate | None) -> dict[str, object]:
+    groups = {"by_group": tally.groups()} if isinstance(pool, Exchange) else {}
+    return groups | ({} if gain is None else {"gain": gain})
+
+
+def _as_fields(result: Any) -> dict[str, Any]:
+    fields = {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
+    return {name: value for name, value in fields.items() if value or name not in _ONLY_IF_SET}
 
 
 def paragraph(*sentences: str) -> str:

@@ -74,6 +74,7 @@ def read_pool(
     if is_exchange_file(*files["pairs"]):
         has_dat = "participants" in files and is_dat(*files["participants"])
         default = _default_chance(probability)
+        origin = replace(origin, guessed_probability=default)
         draft = read_exchange_file(
             *files["pairs"], files.pop("participants") if has_dat else None, default
         )
@@ -94,6 +95,7 @@ def pool_of_tables(
 ) -> Pool:
     """Files and frames meet here. `table` reads the participants or the results."""
     default = _default_chance(probability)
+    origin = replace(origin, guessed_probability=default)
     pair_rows = found.table
     if len(pair_rows) == 0 and found.declared is None:
         raise pair_rows.header_error("there are no pairs below the header. Add a row for each")
@@ -129,7 +131,7 @@ def _exchange(
     sides: str | None,
 ) -> Pool:
     people = table("participants", PARTICIPANTS) if "participants" in roles else None
-    origin = replace(origin, headers=worksheet_headers(mapping))
+    origin = replace(origin, headers=worksheet_headers(mapping), guessed_probability=default)
     pool = exchange_of(draft, people, origin, default, sides)
     if people is not None:
         _warn_of_near_misses(people, ("budget", "capacity"))

@@ -68,8 +68,8 @@ class Plan(Tabular):
 
     @property
     def expected_matches(self) -> Estimate:
-        """The expected number of pairs in the final matching."""
-        return self._planned.matches.estimate()
+        """The expected number of pairs in the final matching, or of an exchange's transplants."""
+        return self._planned.expected_matches(self.pool)
 
     @property
     def likely_matches(self) -> tuple[int, int]:
@@ -99,11 +99,13 @@ class Plan(Tabular):
 
     def _columns(self, rows: slice) -> Columns:
         pool, tests = self.pool, self._tests[rows]
+        is_exchange = isinstance(pool, Exchange)
+        a, b, weight = ("donor", "recipient", "score") if is_exchange else ("a", "b", "weight")
         return {
-            "a": id_column(pool.ids, pool.a[tests]),
-            "b": id_column(pool.ids, pool.b[tests]),
+            a: id_column(pool.ids, pool.a[tests]),
+            b: id_column(pool.ids, pool.b[tests]),
             "probability": pool.probability[tests],
-            "weight": pool.weight[tests],
+            weight: pool.weight[tests],
         }
 
 

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from probematch._blockmodel.forecast import Forecast
 from probematch._core.errors import InputError
 from probematch._core.pool import Pool
+from probematch._exchange.matching import ExchangeMatching
+from probematch._report.pages.exchange_match import exchange_match_page
 from probematch._formats.files import FilePath, replace_file
 from probematch._matching.matching import Matching
 from probematch._online.forecast import OnlineForecast
@@ -19,7 +21,7 @@ from probematch._report.pages.plan import plan_page
 from probematch._report.run import Run, record
 from probematch._report.target import check_report_target
 
-Result = Plan | Matching | Comparison | ProbingSimulation | Forecast | OnlineForecast
+Result = Plan | Matching | ExchangeMatching | Comparison | ProbingSimulation | Forecast | OnlineForecast
 
 
 def write_report(result: Result, path: FilePath, *, threads: int | None = None) -> None:
@@ -39,7 +41,7 @@ def write_report(result: Result, path: FilePath, *, threads: int | None = None) 
     verb, pool, page = _describe(result, threads)
     sources = {} if pool is None else pool._origin.sources
     check_report_target(path, [source.path for source in sources.values()])
-    if isinstance(result, Matching):
+    if isinstance(result, Matching | ExchangeMatching):
         result.verify()
     save(page(), Run(f"{verb}, from Python", getattr(result, "_options", {}), sources), path)
 
@@ -55,6 +57,8 @@ def _describe(result: Result, threads: int | None) -> tuple[str, Pool | None, Ca
             return "plan", result.pool, lambda: plan_page(result, threads)
         case Matching():
             return "match", result._pool, lambda: match_page(result)
+        case ExchangeMatching():
+            return "match", result.exchange, lambda: exchange_match_page(result)
         case Comparison():
             return "compare", result._pool, lambda: comparison_page(result)
         case ProbingSimulation():

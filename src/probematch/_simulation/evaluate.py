@@ -76,8 +76,21 @@ def evaluate(
 def tally_plan(pool: Pool, plan: Tests, count: int | None, seed: int, workers: Workers) -> Tally:
     check_uncertain(pool)
     scenarios = scoring_scenarios(pool, count, seed)
-    valuations = [valuation_of(pool, tested_by(pool, plan))]
+    valuations = [valuation_of(pool, _tested(pool, plan))]
     return simulate(valuations, affordable(valuations, scenarios), workers)[0]
+
+
+def tally_with_gain(
+    pool: Pool, plan: Tests, count: int | None, seed: int, workers: Workers
+) -> tuple[Tally, Estimate | None]:
+    """Where untested pairs may be matched, also the gain over no new tests."""
+    if not pool._rules.allows_untested:
+        return tally_plan(pool, plan, count, seed, workers), None
+    check_uncertain(pool)
+    scenarios = scoring_scenarios(pool, count, seed)
+    valuations = [valuation_of(pool, tested) for tested in (_tested(pool, plan), pool._booked)]
+    planned, nothing = simulate(valuations, affordable(valuations, scenarios), workers)
+    return planned, nothing.shortfall.estimate()
 
 
 def draw_scenario(pool: Pool, plan: Tests = None, *, number: int = 0, seed: int = 0) -> Graph:
@@ -90,10 +103,10 @@ def draw_scenario(pool: Pool, plan: Tests = None, *, number: int = 0, seed: int 
     check_uncertain(pool)
     number = whole_number(number, "number", most=limits.MAX_SCENARIOS - 1)
     passes, present = draw(pool, seed_value(seed), Stream.SCORING, number)
-    return pool._graph(passes & tested_by(pool, plan), present, pool.weight)
+    return pool._graph(passes & _tested(pool, plan), present, pool.weight)
 
 
-def tested_by(pool: Pool, plan: Tests) -> Mask:
+def _tested(pool: Pool, plan: Tests) -> Mask:
     if plan is None:
         not_failed: Mask = pool._status != Status.FAILED
         return not_failed
