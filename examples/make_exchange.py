@@ -50,11 +50,12 @@ def main():
     arcs = [("donor", "donor_of", "recipient", "probability", "score")]
     for donor, own, blood in donors + non_directed:
         score = rng.integers(1, 4)
-        arcs += [
+        rows = [
             (donor, own, name, f"{0.9 - 0.004 * recipient['cpra']:.2f}", score)
             for name, recipient in recipients.items()
             if name != own and suits(rng, blood, recipient)
         ]
+        arcs += rows or [(donor, own, "", "", "")]  # they can still give to the waiting list
     write("exchange_arcs.csv", arcs)
 
     people = [("id", "side", "presence", "group", "blood_group", "cpra")]

@@ -53,7 +53,7 @@ class Exchange(Pool):
         cls,
         arcs: Iterable[tuple[Hashable, Hashable]],
         *,
-        donor_of: Mapping[Hashable, Any],
+        donor_of: Mapping[Any, Any],
         probability: ArrayLike | None = None,
         score: Iterable[Any] | None = None,
         recipients: Iterable[Hashable] = (),
@@ -140,7 +140,8 @@ class Exchange(Pool):
     @cached_property
     def is_non_directed(self) -> Mask:
         """Whether each participant is a donor with no recipient of their own."""
-        return frozen(~self.is_recipient & (self._own_counts == 0))
+        alone: Mask = ~self.is_recipient & (self._own_counts == 0)
+        return frozen(alone)
 
     def __repr__(self) -> str:
         recipients = int(self.is_recipient.sum())

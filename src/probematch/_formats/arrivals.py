@@ -41,7 +41,9 @@ def read_arrivals(
     if is_exchange_file(*files["pairs"]):
         raise exchange_refused(files["pairs"][0].name, "online")
     sheets = sheet_by_role(files, sheet)
-    as_table = partial(read_mapped_table, *files["pairs"], PAIRS, mapping, sheet=sheets.get("pairs"))
+    as_table = partial(
+        read_mapped_table, *files["pairs"], PAIRS, mapping, sheet=sheets.get("pairs")
+    )
     found = read_pair_rows(*files["pairs"], mapping, sides, as_table)
     rows, sides = found.table, found.sides
     if holds_arcs(rows, mapping):
