@@ -253,3 +253,13 @@ def test_any_bytes_give_a_pool_or_an_input_error(desk, header, cells, tail):
     except pm.InputError as error:
         outcome = error
     assert isinstance(outcome, pm.Pool) or str(outcome).startswith("t.csv")
+
+
+def test_plain_quoted_and_short_rows_mix_across_batches(desk):
+    rng, expected, lines = random.Random(0), {}, ["a,b,weight,note"]
+    for row in range(2600):
+        expected[f"x{row}", f"y{row % 7}"] = weight = rng.randint(1, 9)
+        note = rng.choice([",", ',"one,\ntwo\n"', ""]) if 490 < row < 1010 else ", so "
+        lines.append(f"x{row}, y{row % 7},{weight}{note}")
+    pool = pm.read_pool(desk.write("t.csv", "\r\n".join(lines)))
+    assert dict(zip(pool.pairs, pool.weight.tolist(), strict=True)) == expected

@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from probematch._formats.table import LongNumberCell, NumberCell, Table, quoted
+from probematch._formats.table import LongNumberCell, Table, quoted
 
 # A spreadsheet runs a cell that begins like this. An apostrophe in front keeps it text. Text that
 # begins with apostrophes already gets one more, so that taking one off always gives it back.
@@ -35,7 +35,8 @@ def as_typed_text(cell: str) -> str:
 
 def read_ids(table: Table, column: str) -> list[str]:
     ids = table[column]
-    if not all(ids):
+    distinct = set(ids)
+    if "" in distinct:
         raise table.error(
             ids.index(""), f"{quoted(table.title(column))} is empty. Fill it in or delete the row"
         )
@@ -46,7 +47,7 @@ def read_ids(table: Table, column: str) -> list[str]:
             f"the id {quoted(ids[row])} is stored as a number, which keeps only 15 digits. "
             "Store the column as text, and enter its ids again",
         )
-    joined = "".join(ids)
+    joined = " ".join(distinct)
     if "\n" in joined or "\r" in joined:
         row = next(row for row, cell in enumerate(ids) if "\n" in cell or "\r" in cell)
         raise table.error(
@@ -54,7 +55,7 @@ def read_ids(table: Table, column: str) -> list[str]:
         )
     if not unicodedata.is_normalized("NFC", joined):
         ids = list(map(as_id, ids))
-    elif NumberCell in kinds:
+    elif kinds != {str}:
         ids = list(map(str, ids))
     return list(map(from_text_cell, ids)) if "'" in joined else ids
 

@@ -1,10 +1,10 @@
 """CSV and its relatives: find the separator and the header, and read the cells."""
 
 import csv
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from itertools import compress, islice
+from itertools import chain, compress, islice, repeat
 
 from probematch._core import limits
 from probematch._core.errors import InputError, warn
@@ -17,6 +17,7 @@ _SEPARATORS = ",;\t| "
 # Rows are turned into columns a batch at a time. Keeping them all would double the memory, and
 # the garbage collector would walk them again and again.
 _ROWS_PER_BATCH = 500
+_MOST_SHARED_CELLS = 2**17
 
 
 @dataclass(frozen=True)
@@ -80,17 +81,36 @@ class DelimitedFile:
 
     def _read_cells(self) -> tuple[list[str], list[list[str]]]:
         with _long_fields(), suppress(csv.Error):
-            rows = _split(self._lines_from_header(), self.separator)
-            header = [cell.strip() for cell in next(rows)]
+            lines = self._lines_from_header()
+            header = [cell.strip() for cell in next(_split(lines, self.separator))]
             columns: list[list[str]] = [[] for _ in header]
-            while batch := list(islice(rows, _ROWS_PER_BATCH)):
-                if set(map(len, batch)) != {len(header)}:
-                    self._check_padding(len(header), len(columns[0]) + len(batch))
-                    batch = [_fitted(row, len(header)) for row in batch]
-                for column, cells in zip(columns, zip(*batch, strict=True), strict=True):
-                    column.extend(map(str.strip, cells))
+            # Equal cells share one string. That saves most of the memory, and later passes over
+            # a column stay in the processor's cache.
+            known: list[dict[str, str]] = [{} for _ in header]
+            for batch in self._batches(lines, len(header)):
+                for column, seen, cells in zip(columns, known, batch, strict=True):
+                    texts = list(map(str.strip, cells))
+                    is_shared = len(seen) < _MOST_SHARED_CELLS
+                    column.extend(map(seen.setdefault, texts, texts) if is_shared else texts)
             return header, _without_empty_rows(columns)
         raise self._first_fault()
+
+    def _batches(self, lines: Iterator[str], width: int) -> Iterator[Iterable[Sequence[str]]]:
+        """The columns of a few rows at a time."""
+        separator, rows_read = self.separator, 0
+        while batch := list(islice(lines, _ROWS_PER_BATCH)):
+            text = separator.join(batch)
+            is_plain = separator != " " and '"' not in text and len(text) < limits.FIELD_CHARACTERS
+            if is_plain and set(map(str.count, batch, repeat(separator))) == {width - 1}:
+                cells = text.split(separator)
+                yield [cells[position::width] for position in range(width)]
+            else:  # a quoted cell may take further lines
+                rows = list(islice(_split(chain(batch, lines), separator), len(batch)))
+                if set(map(len, rows)) != {width}:
+                    self._check_padding(width, rows_read + len(rows))
+                    rows = [_fitted(row, width) for row in rows]
+                yield zip(*rows, strict=True)
+            rows_read += len(batch)
 
     def _check_padding(self, width: int, rows: int) -> None:
         """Short rows under a wide header would take memory out of all proportion to the file."""

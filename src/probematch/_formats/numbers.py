@@ -2,11 +2,14 @@
 
 import math
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from probematch._core import limits
 from probematch._core.arrays import Floats, Ints
@@ -15,6 +18,7 @@ from probematch._core.weights import Weights, as_weights
 from probematch._formats.table import NumberCell, Table, quoted
 
 Number = int | float
+_Scalar = TypeVar("_Scalar", np.int64, np.float64)
 
 NUMBER_COLUMNS = ("probability", "weight", "presence")
 _SPELLING = {
@@ -48,9 +52,9 @@ def read_chances(table: Table, column: str, default: float | None) -> Floats:
 
 def read_weights(table: Table) -> Weights:
     cells = table["weight"]
-    if not _NOT_PLAIN_INTEGER.search("".join(cells)):
+    if not _NOT_PLAIN_INTEGER.search("".join(distinct := set(cells))):
         with suppress(ValueError, OverflowError):
-            return np.array(list(map(int, cells)), dtype=np.int64)
+            return _converted(cells, distinct, int, np.int64)
     values = None if table.comma_is_usual_decimal else _plain_floats(cells)
     # Past 2^53 a float may have rounded what was written as an integer.
     if values is not None and np.abs(values).max() < 2**53 and _only_points(table):
@@ -114,11 +118,22 @@ def _only_points(table: Table) -> bool:
 
 def _plain_floats(cells: list[str]) -> Floats | None:
     """The fast way, for a column in which every cell is spelt as programs spell numbers."""
-    if _NOT_PLAIN.search("".join(cells)) or max(map(len, cells), default=0) > limits.NUMBER_DIGITS:
+    distinct = set(cells)
+    longest = max(map(len, distinct), default=0)
+    if _NOT_PLAIN.search("".join(distinct)) or longest > limits.NUMBER_DIGITS:
         return None
     with suppress(ValueError):
-        return np.array(list(map(float, cells)), dtype=np.float64)
+        return _converted(cells, distinct, float, np.float64)
     return None
+
+
+def _converted(
+    cells: list[str], distinct: set[str], convert: Callable[[str], Number], dtype: type[_Scalar]
+) -> NDArray[_Scalar]:
+    """Where cells repeat, looking one up is quicker than parsing it."""
+    if 10 * len(distinct) < len(cells):
+        convert = {cell: convert(cell) for cell in distinct}.__getitem__
+    return np.fromiter(map(convert, cells), dtype, len(cells))
 
 
 def _read_numbers(table: Table, column: str, default: Number | None, wanted: str) -> list[Number]:
