@@ -3,7 +3,7 @@
 Usage: python -m benchmarks.exchange POOL.json... [--peer PYTHON] [--max-chain L] [--timeout S]
 
 kep_solver is under the AGPL and is no dependency. Install it in an environment of its own and name
-that interpreter: `uv venv peer && uv pip install --python peer kep_solver`, `--peer peer/bin/python`.
+that interpreter: `uv venv peer`, `uv pip install -p peer kep_solver`, `--peer peer/bin/python`.
 
 Both sides maximise transplants, with cycles of up to 3. Times are CPU seconds with those of child
 processes, from the pool in memory to the answer, so they leave out imports and reading.

@@ -74,11 +74,13 @@ class _Search:
         return np.flatnonzero(self._prices.affordable(self._aim))
 
     def _offer(self, chosen: Ints | None) -> bool:
+        """Say whether it is better. An equal one is taken too, for its new neighbours."""
         total = self._programme.total
-        if chosen is None or total(chosen) <= total(self._best):
+        if chosen is None or total(chosen) < total(self._best):
             return False
+        is_better = total(chosen) >= self._aim
         self._best = chosen
-        return True
+        return is_better
 
     def _improve_nearby(self, size: int) -> None:
         misses = 0
@@ -93,9 +95,10 @@ class _Search:
             misses = 0 if self._offer(better) else misses + 1
 
     def _neighbourhood(self, candidates: Ints, size: int) -> Ints:
-        """Undo the best solution, first where the relaxation disagrees, until enough columns fit."""
+        """Undo the best solution, first where the relaxation disagrees, until `size` fit."""
         programme, best = self._programme, self._best
-        turn = self._relaxation.shares[best] + self._random.random(len(best))
+        turn = self._relaxation.shares[best] / 2 + self._random.random(len(best))
+        turn[self._prices.loss[best] > TOLERANCE] /= 4
         held = programme.uses[best][:, : programme.counting_rows].tocoo()
         freed_at = np.zeros(len(programme.limit))
         freed_at[held.col] = turn[held.row]
@@ -135,7 +138,7 @@ def _when_they_fit(programme: Programme, columns: Ints, freed_at: Floats) -> Flo
 def _branch(
     programme: Programme, core: Ints, prices: Prices, aim: float, work: Work
 ) -> tuple[Ints | None, float]:
-    """The best solution of these columns that reaches the aim, and a bound on any that does."""
+    """A solution of these columns, and a bound on any that reaches the aim."""
     if len(core) == 0:
         return (core, 0) if aim <= 0 and programme.allows(core) else (None, -math.inf)
     solver = _integer_solver(programme, core, prices, aim)
@@ -154,9 +157,7 @@ def _branch(
     is_sound = status in ("kOptimal", "kInterrupt")
     bound = -solver.getInfo().mip_dual_bound if is_sound else math.inf
     chosen = core[np.array(solution.col_value) > 0.5] if solution.value_valid else None
-    if chosen is None or not programme.allows(chosen) or programme.total(chosen) < aim - TOLERANCE:
-        return None, bound
-    return chosen, bound
+    return chosen if chosen is not None and programme.allows(chosen) else None, bound
 
 
 def _integer_solver(programme: Programme, core: Ints, prices: Prices, aim: float) -> Any:

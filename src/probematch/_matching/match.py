@@ -101,7 +101,7 @@ def _known_pairs(pool: Pool, objective: Objective) -> Graph:
     if pool._rules.allows_untested and (pool.probability[usable] < 1).any():
         if objective.weight_sign < 0:
             warn(
-                "an untested pair counts for its weight times its chance, so unlikely ones are light"
+                "an untested pair counts for its weight times its chance, so unlikely ones win"
             )
         weight = _expected(weight, pool.probability)
     return pool._graph(usable, pool.presence > 0, weight)
