@@ -17,7 +17,8 @@ namespace probematch::exchange {
 using Fallback =
     std::function<Packed(std::span<const std::int32_t>, std::span<const double>, const Packed&)>;
 
-// Folds away the sets that meet others in one item at most, and searches each component of the rest.
+// Folds away the sets that meet others in one item at most, and searches each component of the
+// rest.
 class Packer {
  public:
   // Keeps a reference to `sets`, none of which is empty.

@@ -11,7 +11,8 @@ namespace {
 constexpr double kLeastGain = 1e-9;
 constexpr double kLeastPivot = 1e-7;
 constexpr double kZero = 1e-11;
-// Packings are very degenerate. Giving each item a little more than 1 keeps the method from cycling.
+// Packings are very degenerate. Giving each item a little more than 1 keeps the method from
+// cycling.
 constexpr double kPerturbation = 1e-6;
 constexpr std::int64_t kMostPivotsPerItem = 200;
 

@@ -1,4 +1,5 @@
-// The linear relaxation of set packing: maximise gain.x with x >= 0 and each item used at most once.
+// The linear relaxation of set packing: maximise gain.x with x >= 0 and each item used at most
+// once.
 #pragma once
 
 #include <cstdint>

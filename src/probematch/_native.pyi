@@ -88,6 +88,11 @@ class OnlineRun:
         Take each free neighbour's class, and return the position of the one matched.
         """
 
+def pack_sets(items: Annotated[NDArray[numpy.int32], dict(shape=(None, None), order='C', device='cpu', writable=False)], item_count: int, gains: Annotated[NDArray[numpy.float64], dict(shape=(None, None), order='C', device='cpu', writable=False)], fallback: object, check: object | None) -> tuple[NDArray[numpy.int32], NDArray[numpy.int32], NDArray[numpy.float64]]:
+    """
+    For each row of gains, pack the rows of items, which are padded with -1. Return the row of gains and the set of each choice, and each row's gap to a bound.
+    """
+
 class Preference(enum.Enum):
     GIVEN = 0
 
@@ -127,6 +132,11 @@ def anneal(*, presence: Annotated[NDArray[numpy.float64], dict(shape=(None,), or
 
 def draw_scenario(probability: Annotated[NDArray[numpy.float64], dict(shape=(None,), order='C', device='cpu', writable=False)], presence: Annotated[NDArray[numpy.float64], dict(shape=(None,), order='C', device='cpu', writable=False)], seed: int, stream: int, number: int) -> tuple[NDArray[numpy.uint8], NDArray[numpy.uint8]]:
     """Return which pairs pass, and which participants are present."""
+
+def draw_scenarios(pair: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], probability: Annotated[NDArray[numpy.float64], dict(shape=(None,), order='C', device='cpu', writable=False)], participant: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], presence: Annotated[NDArray[numpy.float64], dict(shape=(None,), order='C', device='cpu', writable=False)], seed: int, stream: int, first: int, count: int) -> tuple[NDArray[numpy.uint8], NDArray[numpy.uint8]]:
+    """
+    Return the same for some pairs and participants, in a row for each scenario.
+    """
 
 def solve_scenarios(*, participant: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], presence: Annotated[NDArray[numpy.float64], dict(shape=(None,), order='C', device='cpu', writable=False)], pair: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], a: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], b: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], probability: Annotated[NDArray[numpy.float64], dict(shape=(None,), order='C', device='cpu', writable=False)], weight: Annotated[NDArray[numpy.float64], dict(shape=(None,), order='C', device='cpu', writable=False)], vertex_count: int, u: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], v: Annotated[NDArray[numpy.int32], dict(shape=(None,), order='C', device='cpu', writable=False)], gain: Annotated[NDArray[numpy.int64], dict(shape=(None,), order='C', device='cpu', writable=False)], first_edge: Annotated[NDArray[numpy.int64], dict(shape=(None,), order='C', device='cpu', writable=False)], edges_if_used: Annotated[NDArray[numpy.uint8], dict(shape=(None,), order='C', device='cpu', writable=False)], seed: int, stream: int, first: int, count: int, check: object | None) -> tuple[NDArray[numpy.float64], NDArray[numpy.int32], NDArray[numpy.int64]]:
     """

@@ -92,7 +92,11 @@ def paired(arcs, **options):
 def test_swaps_get_a_certificate_and_exact_scores():
     big = 10**30
     best = pm.match(paired([(1, 2), (2, 1), (2, 3), (3, 2)], score=[big, big, big, big + 1]))
-    assert (best.cycles, best.weight, best.proof) == ([[(2, 3), (3, 2)]], 2 * big + 1, "certificate")
+    assert (best.cycles, best.weight, best.proof) == (
+        [[(2, 3), (3, 2)]],
+        2 * big + 1,
+        "certificate",
+    )
     assert best.unmatched == [1]
     with pytest.raises(pm.VerificationError, match="other swaps"):
         replace(best, _cycles=()).verify()

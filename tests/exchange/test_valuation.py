@@ -85,15 +85,25 @@ def test_a_component_too_large_for_the_kernel_goes_to_highs():
     assert pm.evaluate(ring, scenarios=2) == pm.Estimate(n - 1, 0, 2)
 
 
-def test_a_figure_that_is_a_bound_says_so():
-    n = 70
-    rng = np.random.default_rng(0)
-    arcs = [(f"D{i}", j) for i in range(n) for j in range(n) if (j - i) % 3 == 1]
-    arcs += [(f"D{i}", j) for i in range(n) for j in range(n) if i != j and rng.random() < 0.2]
-    donor_of = {f"D{i}": i for i in range(n)}
-    chances = rng.uniform(0.8, 0.9, len(arcs))
+def test_a_figure_that_is_a_bound_says_so_and_lies_on_the_right_side(monkeypatch):
+    n, rng = 60, np.random.default_rng(0)
+    arcs = [(f"D{i}", j) for i in range(n) for j in range(n) if i != j and rng.random() < 0.4]
+    donor_of, chances = {f"D{i}": i for i in range(n)}, rng.uniform(0.1, 0.9, len(arcs))
     pool = pm.Exchange.from_arcs(arcs, donor_of=donor_of, probability=chances)
-    assert pm.evaluate(pool, [], untested="allow", scenarios=2).bound == "lower"
+    found = pm.evaluate(pool, [], untested="allow", scenarios=2)
+    assert found.bound == "lower"
+    best = pm.match(pool, objective="transplants", untested="allow").upper_bound
+    assert 0.97 * best <= found.mean <= best + 1e-6
+
+    # As if the search had not closed the gap on a triangle of swaps, whose relaxation gives 3.
+    monkeypatch.setattr(valuation_solvers, "pack_sets", lambda *given: with_gap(pack_sets(*given)))
+    arcs = [(f"D{i}", j) for i in range(3) for j in range(3) if i != j]
+    pool = pm.Exchange.from_arcs(arcs, donor_of={f"D{i}": i for i in range(3)}, probability=1)
+    assert pm.evaluate(pool, max_cycle=2, scenarios=2) == pm.Estimate(3, 0, 2, "upper")
+
+
+def with_gap(packed):
+    return *packed[:2], packed[2] + 1
 
 
 def test_the_forecast_is_the_same_in_other_processes():

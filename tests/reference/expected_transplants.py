@@ -27,8 +27,8 @@ def random_exchange(seed, recipients=4, arcs=8):
     return pool, donor_of
 
 
-def most_transplants(chance, donor_of, present, max_cycle, max_chain):
-    """`chance` maps arcs to their chances of working, and `present` is a set of ids."""
+def all_routes(chance, donor_of, present, max_cycle, max_chain):
+    """The people in each cycle and chain, and its expected transplants."""
     routes = []
 
     def extend(start, giver, people, so_far, in_part):
@@ -50,6 +50,12 @@ def most_transplants(chance, donor_of, present, max_cycle, max_chain):
         extend(start, start, frozenset(), 1, 0)
     if max_chain:
         extend(None, None, frozenset(), 1, 0)
+    return routes
+
+
+def most_transplants(chance, donor_of, present, max_cycle, max_chain):
+    """`chance` maps arcs to their chances of working, and `present` is a set of ids."""
+    routes = all_routes(chance, donor_of, present, max_cycle, max_chain)
 
     @cache
     def best(free):
@@ -63,7 +69,7 @@ def most_transplants(chance, donor_of, present, max_cycle, max_chain):
 
 
 def scenarios(pool, tested, untested):
-    """Each scenario's probability, the pairs' chances as the final match sees them, and who came."""
+    """Each one's probability, the pairs' chances as the final match sees them, and who came."""
     prior = dict(zip(pool.pairs, pool.probability.tolist(), strict=True))
     unseen = prior if untested == "allow" else {}
     coins = [prior[pair] for pair in tested] + pool.presence.tolist()

@@ -25,7 +25,7 @@ from probematch._probing.simulate import ALL_POLICIES, simulate_probing
 from probematch._report.pages.compare import comparison_page, probing_page
 from probematch._report.words import compare as words
 from probematch._report.words import probing
-from probematch._report.words.terms import Terms, terms_of
+from probematch._report.words.terms import terms_of
 
 _COUNTS = list_of(click.IntRange(min=0), "whole numbers of 0 or more, as in 1,2,3")
 _NAMES = [ALL_METHODS, *METHOD_NAMES]

@@ -13,9 +13,8 @@ from probematch._core.errors import counted
 from probematch._core.pool import Pool
 from probematch._formats.files import read_file
 from probematch._formats.results import read_planned_pairs
+from probematch._report.words.terms import terms_of
 from probematch._simulation.evaluate import tally_with_gain
-from probematch._report.words.terms import Terms, terms_of
-
 from probematch._simulation.executors import workers_for
 
 

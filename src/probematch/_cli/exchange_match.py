@@ -4,14 +4,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from probematch._cli import output
+from probematch._cli.report import write_page
 from probematch._core import progress
-from probematch._core.errors import counted, listing
 from probematch._core.exchange import Exchange
-from probematch._core.pool import Status
 from probematch._exchange.matching import ExchangeMatching
 from probematch._formats.transplants import write_transplants
 from probematch._match import match
-from probematch._cli.report import write_page
 from probematch._report.pages.exchange_match import exchange_match_page
 from probematch._report.words import exchange_match as words
 
@@ -64,5 +62,3 @@ def _route_list(best: ExchangeMatching) -> str:
     if (more := len(lines) - _MOST_ROUTES_SHOWN) > 0:
         lines[_MOST_ROUTES_SHOWN:] = [f"  and {more:,} more. Add --out F to get them all."]
     return "\n".join(lines)
-
-

@@ -6,11 +6,11 @@ import click
 
 from probematch._cli import output
 from probematch._cli.exchange_match import run_exchange_match
-from probematch._core.exchange import Exchange
 from probematch._cli.options import effort_option, pool_command
 from probematch._cli.report import report_option, write_page
 from probematch._core import progress
 from probematch._core.errors import listing
+from probematch._core.exchange import Exchange
 from probematch._core.pool import Pool
 from probematch._formats.matches import check_matches_target, write_matches
 from probematch._match import match

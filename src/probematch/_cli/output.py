@@ -11,21 +11,21 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from probematch._core.origin import Source
 from probematch._core.exchange import Exchange
+from probematch._core.origin import Source
 from probematch._core.pool import Pool
-from probematch._simulation.estimate import Estimate
-from probematch._simulation.simulate import Tally
-from probematch._report.words.common import gain_in_words as gain_in_words
-from probematch._report.words.common import group_forecast as group_forecast
 from probematch._report.blocks import Table
 from probematch._report.run import Run
 from probematch._report.words.common import assumptions as assumptions
 from probematch._report.words.common import forecast_in_words as forecast_in_words
+from probematch._report.words.common import gain_in_words as gain_in_words
+from probematch._report.words.common import group_forecast as group_forecast
 from probematch._report.words.common import is_weighted as is_weighted
 from probematch._report.words.common import shown as shown
 from probematch._report.words.common import tests_so_far as tests_so_far
 from probematch._report.words.common import with_error as with_error
+from probematch._simulation.estimate import Estimate
+from probematch._simulation.simulate import Tally
 
 # These change neither what is asked nor the answer, so equal runs print equal JSON.
 _NOT_RECORDED = {"as_json", "threads", "scheduler", "report"}

@@ -27,9 +27,7 @@ from probematch._report.words import plan as words
     "--total", type=click.IntRange(min=0), metavar="N", help="At most N new tests in all."
 )
 @click.option("--out", required=True, metavar="W2", help="The worksheet; it may equal --results.")
-@click.option(
-    "--method", type=click.Choice(METHOD_NAMES), default="search", help="How to choose."
-)
+@click.option("--method", type=click.Choice(METHOD_NAMES), default="search", help="How to choose.")
 @effort_option
 @scenarios_option
 @report_option

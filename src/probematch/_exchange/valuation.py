@@ -1,7 +1,5 @@
 """What a scenario of an exchange is worth: the most transplants that its cycles and chains give."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from probematch._core.arrays import Floats, Ints, Mask
@@ -48,7 +46,10 @@ class BestExchange:
         ends = np.stack([graph.giver[steps], graph.donor[steps], graph.recipient[steps]])
         self._people, places = np.unique(ends.ravel(), return_inverse=True)
         self._ends = places.reshape(ends.shape)
-        self._probability, self._presence = pool.probability[self.pairs], pool.presence[self._people]
+        self._probability, self._presence = (
+            pool.probability[self.pairs],
+            pool.presence[self._people],
+        )
         self._is_tested = tested[graph.arc[steps]]
         self._group_names, group = _recipient_groups(pool)
         self._group = group[graph.recipient[steps]]
@@ -103,6 +104,6 @@ def _recipient_groups(pool: Exchange) -> tuple[list[str], Ints]:
     """The names of the recipients' groups, and each participant's place among them, or -1."""
     if (cells := groups_of(pool)) is None:
         return [], np.full(len(pool.ids), -1)
-    names = sorted({cells[i] for i in np.flatnonzero(pool.is_recipient & (pool.presence > 0))})
+    names = sorted({cells[i] for i in np.flatnonzero(pool.is_recipient & (pool.presence > 0)).tolist()})
     number = {name: place for place, name in enumerate(names)}
     return names, np.array([number.get(cell, -1) for cell in cells], np.int64)

@@ -16,7 +16,8 @@ from probematch._exchange.programme import Programme, Work
 from probematch._native import pack_sets
 from probematch._simulation.valuation import Check
 
-MOST_LISTED = 400_000  # routes
+_MOST_CHAINS = 400_000
+MOST_LISTED = 60_000  # routes; with more, pricing beats the kernel's dense simplex method
 # With more routes than this, a component that our own search leaves open keeps its gap.
 _MOST_FOR_A_PROOF = 2_000
 _PROOF_WORK = 1e9
@@ -38,7 +39,7 @@ class Chosen:
         """The chance that each step of each route goes ahead, from a row for each scenario."""
         is_step = self.routes != NO_STEP
         so_far = np.where(is_step, chance[self.scenario[:, None], self.routes], 1).cumprod(axis=1)
-        return np.where(self.is_cycle[:, None], so_far[:, -1:], so_far) * is_step
+        return np.where(is_step, np.where(self.is_cycle[:, None], so_far[:, -1:], so_far), 0)
 
 
 class Solver(Protocol):
@@ -52,9 +53,9 @@ class Solver(Protocol):
 
 def solver_for(pool: Exchange, steps: Ints) -> Solver:
     if listable_chain_length(pool, steps) == pool._rules.max_chain:
-        cycles = list_cycles(pool, steps)
-        if len(cycles) <= MOST_LISTED:
-            return Listed(pool, cycles, list_chains(pool, steps))
+        cycles, chains = list_cycles(pool, steps), list_chains(pool, steps)
+        if len(cycles) + len(chains) <= MOST_LISTED:
+            return Listed(pool, cycles, chains)
     return Unlisted(pool, steps)
 
 
@@ -64,7 +65,7 @@ def listable_chain_length(pool: Exchange, steps: Ints) -> int:
     ending_at, walks = pool.is_non_directed.astype(np.float64), 0.0
     for length in range(min(pool._rules.max_chain, len(np.unique(recipient)))):
         ending_at = np.bincount(recipient, ending_at[giver], len(ending_at)).astype(np.float64)
-        if (walks := walks + ending_at.sum()) > MOST_LISTED:
+        if (walks := walks + ending_at.sum()) > _MOST_CHAINS:
             return length
     return pool._rules.max_chain
 
@@ -91,8 +92,8 @@ class Listed:
     def _values(self, chance: Floats) -> Floats:
         """A chain that is sure to break counts for nothing, since its beginning is listed too."""
         chance = np.column_stack([chance, np.ones(len(chance))])
-        whole, in_part = np.ones((2, len(chance), len(self._routes)))
-        in_part[:] = 0
+        shape = len(chance), len(self._routes)
+        whole, in_part = np.ones(shape), np.zeros(shape)
         for steps in self._routes.T:
             whole *= chance[:, steps]
             in_part += whole * (steps != NO_STEP)
@@ -120,7 +121,7 @@ class Unlisted:
 
     def __init__(self, pool: Exchange, steps: Ints) -> None:
         self._pool, self.steps = pool, steps
-        self.cost = 100_000 + 100 * len(steps) * max(pool._rules.max_chain, pool._rules.max_cycle)
+        self.cost = 100_000 + 50 * len(steps) * max(pool._rules.max_chain, pool._rules.max_cycle)
 
     def solve(self, chance: Floats, check: Check) -> Chosen:
         scenario, routes, is_cycle, gap = [], [], [], []
@@ -160,4 +161,8 @@ def _items(pool: Exchange, routes: Routes) -> _Places:
 
 def _listed_cost(routes: int, people: int) -> int:
     """Folding settles a sparse scenario. The simplex method's share grows with the density."""
-    return 10 + 4 * routes + int(people**2 * min(people, 1500) / 500 * min(routes / (20 * people + 1), 1))
+    return (
+        10
+        + 4 * routes
+        + int(people**2 * min(people, 1500) / 500 * min(routes / (20 * people + 1), 1))
+    )

@@ -3,12 +3,12 @@
 import math
 
 from probematch._core.exchange import Exchange
-from probematch._planning.bounds.exchange import certain_bound, reach_bound
-from probematch._planning.bounds.screening import screening_bound
 from probematch._planning.bounds.degrees import degree_bound
 from probematch._planning.bounds.descent import star_bound
+from probematch._planning.bounds.exchange import certain_bound, reach_bound
 from probematch._planning.bounds.playable import Playable
 from probematch._planning.bounds.sampled import sampled_bound
+from probematch._planning.bounds.screening import screening_bound
 from probematch._planning.bounds.worth import worth_bound
 from probematch._planning.request import Request
 from probematch._simulation.estimate import Estimate

@@ -11,14 +11,14 @@ from probematch._core import limits, progress
 from probematch._core.arguments import choice, whole_number
 from probematch._core.errors import InputError
 from probematch._core.exchange import Exchange
-from probematch._core.pool import Pool, Status
+from probematch._core.pool import Pool
+from probematch._core.rules import Untested
 from probematch._core.tabular import Columns, Tabular, attribute_columns
 from probematch._planning.bound import upper_bound
 from probematch._planning.plan import PlanningFunction, choose
 from probematch._planning.registry import METHOD_NAMES, methods_for, suited
 from probematch._planning.request import Request
-from probematch._core.rules import Untested
-from probematch._simulation.estimate import Estimate, Moments, estimate_columns, ratio
+from probematch._simulation.estimate import Estimate, estimate_columns
 from probematch._simulation.executors import DaskClient, workers_for
 from probematch._simulation.scenarios import Scenarios, check_uncertain, scoring_scenarios
 from probematch._simulation.scoring import Score, score
@@ -245,9 +245,7 @@ def _score(
     return reference, rows
 
 
-def _row(
-    pool: Pool, entry: _Entry, scored: Score, gap: Estimate, bound: float
-) -> ComparisonRow:
+def _row(pool: Pool, entry: _Entry, scored: Score, gap: Estimate, bound: float) -> ComparisonRow:
     tally = scored.tally
     return ComparisonRow(
         method=entry.method,

@@ -6,17 +6,16 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from probematch._core.arguments import choice
 from probematch._core.arrays import Ints, frozen
 from probematch._core.errors import InputError, counted, listing
 from probematch._core.exchange import Exchange
 from probematch._core.pool import NO_BUDGET, Pair, Pool, Status
+from probematch._core.rules import Untested
 from probematch._core.tabular import Columns, Tabular, id_column
 from probematch._planning.bound import upper_bound
 from probematch._planning.parameters import Parameters, checked_parameters, sets_size
 from probematch._planning.registry import GUARANTEES, methods_for, suited
 from probematch._planning.request import Budget, Request
-from probematch._core.rules import Untested
 from probematch._simulation.estimate import Estimate
 from probematch._simulation.scenarios import Scenarios, check_uncertain, scoring_scenarios
 from probematch._simulation.scoring import Score, score

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from probematch._core.arguments import choice
 from probematch._core.arrays import Ints
-from probematch._core.errors import InputError, listing
+from probematch._core.errors import InputError
 from probematch._core.exchange import Exchange
 from probematch._core.pool import Pool
 from probematch._planning.exchange import baselines

@@ -11,7 +11,7 @@ import numpy as np
 
 from probematch._core.arrays import Floats
 from probematch._planning.compare import ComparisonRow
-from probematch._report.words.terms import Terms, terms_of
+from probematch._report.words.terms import Terms
 from probematch._simulation.estimate import MatchCounts
 
 if TYPE_CHECKING:

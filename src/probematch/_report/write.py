@@ -6,7 +6,6 @@ from probematch._blockmodel.forecast import Forecast
 from probematch._core.errors import InputError
 from probematch._core.pool import Pool
 from probematch._exchange.matching import ExchangeMatching
-from probematch._report.pages.exchange_match import exchange_match_page
 from probematch._formats.files import FilePath, replace_file
 from probematch._matching.matching import Matching
 from probematch._online.forecast import OnlineForecast
@@ -15,13 +14,16 @@ from probematch._planning.plan import Plan
 from probematch._probing.simulate import ProbingSimulation
 from probematch._report.blocks import Page
 from probematch._report.pages.compare import comparison_page, probing_page
+from probematch._report.pages.exchange_match import exchange_match_page
 from probematch._report.pages.forecast import forecast_page, online_page
 from probematch._report.pages.match import match_page
 from probematch._report.pages.plan import plan_page
 from probematch._report.run import Run, record
 from probematch._report.target import check_report_target
 
-Result = Plan | Matching | ExchangeMatching | Comparison | ProbingSimulation | Forecast | OnlineForecast
+Result = (
+    Plan | Matching | ExchangeMatching | Comparison | ProbingSimulation | Forecast | OnlineForecast
+)
 
 
 def write_report(result: Result, path: FilePath, *, threads: int | None = None) -> None:

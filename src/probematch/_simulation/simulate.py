@@ -50,8 +50,10 @@ class Tally:
 
     def __add__(self, other: Self) -> Self:
         return type(self)(
-            self.value + other.value, self.shortfall + other.shortfall, self.matches + other.matches,
-{name: part + other.by_group[name] for name, part in self.by_group.items()},
+            self.value + other.value,
+            self.shortfall + other.shortfall,
+            self.matches + other.matches,
+            {name: part + other.by_group[name] for name, part in self.by_group.items()},
         )
 
 

@@ -23,9 +23,9 @@ def reach_bound(request: Request) -> float:
     # The one untested arc that the final matching may try is like one more test for everyone.
     tries = int(pool._rules.allows_untested)
     # That try can go to whichever donor is there.
-    chance = pool.probability * (request.weight > 0) * (1 if tries else pool.presence[pool.a])
+    chance: Floats = pool.probability * (request.weight > 0) * (1 if tries else pool.presence[pool.a])
     open_ = np.flatnonzero(~pool._booked) if tries else request.candidates
-    open_ = open_[np.lexsort([-chance[open_], pool.b[open_]])]
+    open_ = open_[np.lexsort((-chance[open_], pool.b[open_]))]
     recipient = pool.b[open_]
     rank = ranks_within(np.bincount(recipient))
     free = np.concatenate([booked, open_[rank < tries]])

@@ -1,21 +1,15 @@
 """Three simple ways to choose an exchange's tests."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from probematch._core import progress
 from probematch._core.arrays import Floats, Ints, Mask
 from probematch._core.exchange import Exchange
-from probematch._core.pool import Pool
 from probematch._exchange.best import best_exchange
-from probematch._exchange.columns import route_values
 from probematch._exchange.valuation import possible_steps
 from probematch._exchange.valuation_solvers import listable_chain_length
-from probematch._planning.methods.sampling import times_used_by_chunk
 from probematch._planning.request import Request
 from probematch._planning.search.usage import times_matched
-from probematch._simulation.valuation import valuation_of
 
 _OPTIMUM_EFFORT = 0.25
 _MOST_OPTIMA = 30

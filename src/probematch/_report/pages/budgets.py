@@ -8,8 +8,8 @@ from probematch._planning.plan import Plan
 from probematch._report import charts
 from probematch._report.blocks import Block, Chart, Section, sentences
 from probematch._report.words import compare as words
-from probematch._report.words.terms import Terms, terms_of
-from probematch._simulation.estimate import Estimate, ratio
+from probematch._report.words.terms import terms_of
+from probematch._simulation.estimate import Estimate
 
 _EFFORT = 0.05
 _MOST_SCENARIOS = 2_000

@@ -17,7 +17,7 @@ from probematch._report.pages.caveats import forecast_assumptions
 from probematch._report.people import People, dead_ends, exchange_dead_ends, explained, pair_counts
 from probematch._report.words import plan as words
 from probematch._report.words.common import group_forecast, percentages, tests_so_far
-from probematch._report.words.terms import Terms, terms_of
+from probematch._report.words.terms import terms_of
 from probematch._simulation.chances import Chances, match_chances
 from probematch._simulation.scenarios import useful_weights
 from probematch._simulation.workers import Threads

@@ -6,13 +6,13 @@ from collections import Counter
 import numpy as np
 
 from probematch._core.errors import counted
-from probematch._core.pool import Pool, Status
-from probematch._simulation.estimate import Estimate
-from probematch._simulation.simulate import Tally
 from probematch._core.exchange import Exchange
+from probematch._core.pool import Pool, Status
 from probematch._exchange.objectives import groups_of
 from probematch._report.blocks import Table, sentences
 from probematch._report.words.terms import terms_of
+from probematch._simulation.estimate import Estimate
+from probematch._simulation.simulate import Tally
 
 NOT_VALIDATED = "This supports a decision, and has had no clinical validation."
 _BOUNDS = {
@@ -87,7 +87,7 @@ def group_forecast(pool: Pool, tally: Tally) -> Table | None:
     groups = tally.groups()
     if not (isinstance(pool, Exchange) and groups and (cells := groups_of(pool))):
         return None
-    sizes = Counter(cells[i] for i in np.flatnonzero(pool.is_recipient & (pool.presence > 0)))
+    sizes = Counter(cells[i] for i in np.flatnonzero(pool.is_recipient & (pool.presence > 0)).tolist())
     shares = [part.mean / sizes[name] for name, part in groups.items()]
     columns = {
         "Group": [shown(name or "(none)") for name in groups],
@@ -131,4 +131,6 @@ def _exchange_rules(pool: Exchange) -> str:
 
 def guess(pool: Pool) -> str:
     chance = pool._origin.guessed_probability
-    return "" if chance is None else f", with {chance:g} for each {terms_of(pool).pair} that has none"
+    return (
+        "" if chance is None else f", with {chance:g} for each {terms_of(pool).pair} that has none"
+    )

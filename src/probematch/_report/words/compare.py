@@ -11,8 +11,8 @@ from probematch._report.blocks import Table, sentences
 from probematch._report.words.common import (
     figures,
     if_bound,
-    shown,
     percentages,
+    shown,
     tests_so_far,
     with_error,
 )
@@ -99,7 +99,9 @@ def methods(cells: list[list[ComparisonRow]], terms: Terms) -> Table:
         },
         "Method": [row.method for row in rows],
         terms.tests.capitalize(): [f"{row.tests:,}" for row in rows],
-        "Weight" if terms.is_weighted else terms.matches.capitalize(): figures([row.expected for row in rows]),
+        "Weight" if terms.is_weighted else terms.matches.capitalize(): figures(
+            [row.expected for row in rows]
+        ),
         "Behind the best": ["best" if lead else gap for gap, lead in zip(gaps, leads, strict=True)],
     }
     return Table(columns, words={"Method"})

@@ -7,7 +7,7 @@ from probematch._core.pool import Status
 from probematch._planning.plan import Plan
 from probematch._report.blocks import sentences
 from probematch._report.words.common import forecast_in_words, gain_in_words, if_bound
-from probematch._report.words.terms import Terms, terms_of
+from probematch._report.words.terms import terms_of
 
 
 def chosen(planned: Plan) -> str:
