@@ -3,7 +3,7 @@
 Usage: python -m benchmarks.exchange POOL.json... [--peer PYTHON] [--max-chain L] [--timeout S]
 
 kep_solver is under the AGPL and is no dependency. Install it in an environment of its own and name
-that interpreter: `uv venv peer && uv pip install --python peer kep_solver`, `--peer peer/bin/python`.
+that interpreter: `uv venv peer`, `uv pip install -p peer kep_solver`, `--peer peer/bin/python`.
 
 Both sides maximise transplants, with cycles of up to 3. Times are CPU seconds with those of child
 processes, from the pool in memory to the answer, so they leave out imports and reading.
@@ -47,7 +47,12 @@ def theirs(path, max_chain, name):
     kind, _, fixing = name.partition("+")
     start = cpu_seconds()
     solution, _ = programme.Programme(
-        [model.TransplantCount()], 3, max_chain + 1, "", full_details=False, model=getattr(model, kind)
+        [model.TransplantCount()],
+        3,
+        max_chain + 1,
+        "",
+        full_details=False,
+        model=getattr(model, kind),
     ).solve_single(pool, solvingOptions=solving.SolvingOptions(useRCVF=bool(fixing)))
     seconds = cpu_seconds() - start
     transplants = round(solution.values[0]) - sum(donor.NDD for donor in pool.allDonors())
@@ -81,7 +86,9 @@ def main():
     options = parser.parse_args()
     if options.run:
         task = options.pools[0], options.max_chain
-        print(json.dumps(ours(*task) if options.run == "probematch" else theirs(*task, options.run)))
+        print(
+            json.dumps(ours(*task) if options.run == "probematch" else theirs(*task, options.run))
+        )
         return
     runs = {"probematch": sys.executable}
     runs |= dict.fromkeys(PEER_MODELS if options.peer else [], options.peer)
