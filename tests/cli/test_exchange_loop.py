@@ -132,3 +132,8 @@ def test_functions_for_pairs_refuse_an_exchange(verb):
     pool = pm.Exchange.from_arcs([("N", "R")], donor_of={"N": None}, probability=0.5)
     with pytest.raises(pm.InputError, match=r"^this is a kidney exchange"):
         verb(pool)
+
+
+def test_an_exchange_is_no_graph(arcs):
+    with pytest.raises(pm.InputError, match=r"^arcs\.csv: this is a kidney exchange"):
+        pm.read_graph(arcs)

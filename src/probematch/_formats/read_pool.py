@@ -18,7 +18,9 @@ from probematch._formats.exchange.assemble import exchange_of
 from probematch._formats.exchange.detect import is_dat, is_exchange_file, read_exchange_file
 from probematch._formats.exchange.draft import Draft
 from probematch._formats.files import FilePath, read_file
-from probematch._formats.headers import PAIRS, PARTICIPANTS, Layout, are_roles, check_mapping, plain
+from probematch._formats.graphs.detect import read_pair_rows
+from probematch._formats.graphs.rows import PairRows
+from probematch._formats.headers import PAIRS, PARTICIPANTS, Layout, check_mapping, plain
 from probematch._formats.numbers import read_chances, read_counts, read_weights
 from probematch._formats.read_table import read_table
 from probematch._formats.results import apply_results
@@ -79,22 +81,23 @@ def read_pool(
         if sheet is not None and "pairs" in sheets:
             raise InputError(f"{draft.name}: this is no workbook. Leave --sheet out")
         return _exchange(draft, table, files.keys(), origin, mapping, default, sides)
-    return pool_of_tables(table, files.keys(), origin, mapping, probability, sides)
+    found = read_pair_rows(*files["pairs"], mapping, sides, lambda: table("pairs", PAIRS))
+    return pool_of_tables(found, table, files.keys(), origin, mapping, probability)
 
 
 def pool_of_tables(
+    found: PairRows,
     table: Callable[[str, Layout], Table],
     roles: Container[str],
     origin: Origin,
     mapping: Mapping[str, str],
     probability: float | None,
-    sides: str | None,
 ) -> Pool:
-    """Files and frames meet here. `table` reads the pairs, the participants or the results."""
+    """Files and frames meet here. `table` reads the participants or the results."""
     default = _default_chance(probability)
     origin = replace(origin, guessed_probability=default)
-    pair_rows = table("pairs", PAIRS)
-    if len(pair_rows) == 0:
+    pair_rows = found.table
+    if len(pair_rows) == 0 and found.declared is None:
         raise pair_rows.header_error("there are no pairs below the header. Add a row for each")
     if "results" not in roles and "result" in pair_rows and any(pair_rows["result"]):
         warn(f"{pair_rows.name}: its own results were not used. Pass it as --results too for that")
@@ -103,15 +106,14 @@ def pool_of_tables(
         if "weight" not in pair_rows:
             _warn_of_unread_numbers(pair_rows, "score", "every arc has a score of 1")
         origin = replace(origin, pairs_header=pair_rows.header_place)
-        return _exchange(draft, table, roles, origin, mapping, default, sides)
+        return _exchange(draft, table, roles, origin, mapping, default, found.sides)
     people = table("participants", PARTICIPANTS) if "participants" in roles else None
-    roster = Roster.of(pair_rows, people, sides)
+    roster = found.roster(people)
     pool = pool_of(pair_rows, people, roster, default)
-    two_sides = sides == "two" if sides else are_roles(pair_rows.title("a"), pair_rows.title("b"))
     origin = replace(
         origin,
         pairs_header=pair_rows.header_place,
-        has_two_sides=two_sides,
+        has_two_sides=found.has_two_sides,
         headers=worksheet_headers(mapping),
         details=pool._origin.details,
     )
@@ -129,7 +131,7 @@ def _exchange(
     sides: str | None,
 ) -> Pool:
     people = table("participants", PARTICIPANTS) if "participants" in roles else None
-    origin = replace(origin, headers=worksheet_headers(mapping))
+    origin = replace(origin, headers=worksheet_headers(mapping), guessed_probability=default)
     pool = exchange_of(draft, people, origin, default, sides)
     if people is not None:
         _warn_of_near_misses(people, ("budget", "capacity"))
