@@ -13,7 +13,7 @@ from probematch._simulation.estimate import Estimate, ratio
 
 _EFFORT = 0.05
 _MOST_SCENARIOS = 2_000
-_MANY_PAIRS = 20_000  # from here on, even a quick plan and its bound take a while
+_MANY_PAIRS = 2_000  # from here on, even a quick plan and its bound take a while
 
 
 def other_budgets(planned: Plan, threads: int | None) -> Section:
@@ -70,10 +70,10 @@ def _own_row(planned: Plan) -> ComparisonRow:
 def _nearby(own: ComparisonRow, few: bool) -> tuple[list[int] | int | None, list[int] | int | None]:
     """Other values of the limit that binds, with the other limit as it is."""
     if own.budget is not None and (own.total is None or own.tests < own.total):
-        steps = (-1, 1) if few else (-2, -1, 1, 2)
+        steps = (-1, 1) if few else (-1, 1, 2)
         stride = max(1, own.budget // 4)
         return [k for step in steps if (k := own.budget + step * stride) > 0], own.total
     total = own.tests if own.total is None else own.total
-    factors = (0.5, 1.5) if few else (0.5, 0.75, 1.5, 2)
+    factors = (0.5, 1.5) if few else (0.5, 1.5, 2)
     totals = {int(total * factor) for factor in factors} - {0, total}
     return own.budget, sorted(totals or {total + 1})

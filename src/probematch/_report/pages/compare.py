@@ -8,7 +8,7 @@ from probematch._report.blocks import Block, Chart, Page, Section, sentences
 from probematch._report.pages.caveats import ERRORS, forecast_assumptions, guessed
 from probematch._report.words import compare as words
 from probematch._report.words import probing
-from probematch._report.words.common import is_weighted
+from probematch._report.words.common import is_weighted, with_error
 
 
 def comparison_page(comparison: Comparison) -> Page:
@@ -62,6 +62,9 @@ def probing_page(result: ProbingSimulation) -> Page:
     answer = sentences(
         f"The policy '{top.policy}'{limit}{lead} gives about",
         f"{top.expected_matches.mean:,.1f} matches from {top.tests.mean:,.1f} tests.",
+        f"Its total weight is about {with_error(top.expected)[0]}."
+        if is_weighted(result._pool)
+        else "",
         probing.setting(result),
     )
     figures = {

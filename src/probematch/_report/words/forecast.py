@@ -82,7 +82,7 @@ def online_policies(result: OnlineForecast) -> Table:
         "Arrivals matched": [f"{share:.2%}" for share in result.policies.values()],
         "Competitive ratio": [f"{ratio:.4f}" for ratio in result.competitive_ratios.values()],
     }
-    return Table(columns, {"Policy"}, [(share, share) for share in result.policies.values()])
+    return Table(columns, {"Policy"}, [(r, r) for r in result.competitive_ratios.values()])
 
 
 def online_basis(result: OnlineForecast) -> str:
