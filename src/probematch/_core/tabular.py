@@ -31,9 +31,7 @@ class Tabular:
                 f"{backend} is not installed. Install it, or choose another backend="
             ) from None
         series = {
-            name: narwhals.new_series(
-                name, cells, narwhals.Object() if _holds_objects(cells) else None, backend=library
-            ).to_native()
+            name: _series(name, cells, library)
             for name, cells in self._columns(slice(None)).items()
         }
         return narwhals.from_dict(series, backend=library).to_native()
@@ -71,9 +69,14 @@ def attribute_columns(rows: Sequence[object], *names: str) -> Columns:
     return {name: [getattr(row, name) for row in rows] for name in names}
 
 
-def _holds_objects(cells: object) -> bool:
-    """Left to guess, polars takes a column's type from its first cell."""
-    return isinstance(cells, np.ndarray) and cells.dtype == object
+def _series(name: str, cells: Any, library: Any) -> Any:
+    """Left to guess, polars takes the type of an array of objects from its first cell."""
+    import narwhals
+
+    if isinstance(cells, np.ndarray) and cells.dtype == object:
+        objects = narwhals.new_series(name, list(cells), narwhals.Object(), backend=library)
+        return objects.to_native()
+    return cells
 
 
 def _row(tag: str, cells: Sequence[object]) -> str:
