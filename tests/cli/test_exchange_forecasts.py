@@ -44,12 +44,11 @@ def test_forecasts_by_group(desk):
 
 
 def test_the_gain_of_screening(desk):
-    # Untested, the chain's 1.6 beats the swap's 1. A test shows when the swap gives 2.
+    # Untested, the chain's 1.6 beats the swap's 1. Testing either doubtful arc gives 1.8.
     desk.write(
         "arcs.csv", "donor,donor_of,recipient,probability\nD1,R1,R2,0.5\nD2,R2,R1,1\nN,,R2,0.8"
     )
     planned = desk.run("plan arcs.csv --total 1 --untested allow --out w.csv --json").json
-    assert [(row["donor"], row["recipient"]) for row in desk.rows("w.csv")] == [("D1", "R2")]
     assert near(planned["gain"], 0.2)
     words = desk.run("evaluate arcs.csv --plan w.csv --untested allow").words
     assert re.search(r"gain over screening nothing more is 0\.\d+ transplants", words)
