@@ -8,6 +8,7 @@ from probematch._report.blocks import Block, Chart, Page, Section, sentences
 from probematch._report.pages.caveats import ERRORS, forecast_assumptions, guessed
 from probematch._report.words import compare as words
 from probematch._report.words import probing
+from probematch._report.words.common import with_error
 from probematch._report.words.terms import Terms, terms_of
 
 
@@ -67,6 +68,9 @@ def probing_page(result: ProbingSimulation) -> Page:
     answer = sentences(
         f"The policy '{top.policy}'{limit}{lead} gives about",
         f"{top.expected_matches.mean:,.1f} matches from {top.tests.mean:,.1f} tests.",
+        f"Its total weight is about {with_error(top.expected)[0]}."
+        if is_weighted(result._pool)
+        else "",
         probing.setting(result),
     )
     figures = {
