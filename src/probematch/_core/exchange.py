@@ -126,6 +126,11 @@ class Exchange(Pool):
             _own_recipient=frozen(own.reshape(-1, 2)[:, 1].copy()),
         )
 
+    @classmethod
+    def from_arrays(cls, *_: Any, **__: Any) -> Self:
+        """Not for an exchange: arrays of pairs do not say who gives on whose behalf."""
+        raise InputError("an exchange needs each donor's own recipient; use Exchange.from_arcs")
+
     @cached_property
     def probability(self) -> Floats:
         """Each arc's chance of passing: 1 if it has passed, and 0 if it has failed."""

@@ -191,6 +191,7 @@ def test_own_headers(desk):
         ("D1,R1,R2,0.8,1", "lines 2 and 5: arcs are repeated"),
         ("D1,R1,R1,0.8,1", "never chosen: 'D1' to 'R1'"),
         ("D1,R7,R3,0.8,1", "lines 2 and 5: the donor 'D1' has several recipients"),
+        ("Checked in March", "line 5: this counts as a non-directed donor with no arc"),
         ("D3,r1,R2,0.8,1", "look alike"),
     ],
 )
@@ -304,3 +305,8 @@ def test_damaged_files_are_read_or_refused_by_name(desk, name):
                 assert not isinstance(pool, pm.Exchange) or pool.is_recipient[pool.b].all()
     assert refusals
     assert [text for text in refusals if not re.match(rf"{name}, lines? \d", text)] == []
+
+
+def test_arrays_of_pairs_make_no_exchange():
+    with pytest.raises(pm.InputError, match="from_arcs"):
+        pm.Exchange.from_arrays([0], [1], capacity=2)
