@@ -1,6 +1,7 @@
 """Which files hold an exchange in a format of its own, and which others belong with them."""
 
 import os
+import re
 from collections.abc import Callable
 from pathlib import Path
 
@@ -19,12 +20,13 @@ _COMPANIONS: dict[str, tuple[str, Callable[[Draft, str, bytes], None]]] = {
     ".wmd": (".dat", add_dat),
     ".input": (".ndds", add_ndds),
 }
-_FIRST_BYTES = 4096
+_FIRST_BYTES = 2**16
+_GRAPHML = re.compile(rb"<(?:\w++:)?graphml\b")  # without its zero bytes, UTF-16 matches too
 
 
 def is_exchange_file(source: Source, data: bytes) -> bool:
     suffix = format_suffix(source.name)
-    is_graphml = suffix == ".xml" and b"graphml" in data[:_FIRST_BYTES]
+    is_graphml = suffix == ".xml" and _GRAPHML.search(data[:_FIRST_BYTES].replace(b"\0", b""))
     return (suffix in (*_READERS, ".ndds") and not is_graphml) or is_dat(source, data)
 
 
