@@ -16,7 +16,7 @@ from probematch._exchange.relaxation import Relaxation
 from probematch._exchange.swaps import has_only_swaps, match_swaps
 from probematch._matching.matching import Matching
 
-_WORK = 1e10  # at an effort of 1
+_WORK = 8e9  # at an effort of 1
 _LARGEST_WHOLE_GAIN = 10**6  # HiGHS's tolerances would blur the last digit of a larger one
 _LARGEST_SCALED_GAIN = 100
 

@@ -13,7 +13,8 @@ from probematch._exchange.relaxation import Prices, Relaxation
 _FIRST_CORE = 2_000
 _SMALL_ENOUGH = 2  # times the core's size: on so few columns, go straight for a proof
 _MISSES_AT_A_SIZE = 3
-_CHECKS_NEARBY = 200
+_CHECKS_FOR_A_TRY = 400
+_MOST_FITTING = 20_000
 _WORK_PER_CHECK = 1_000  # for each column, each time that HiGHS asks whether to go on
 
 
@@ -49,6 +50,8 @@ class _Search:
     def run(self) -> Outcome:
         if not self._is_proved:
             self._offer(self._relaxation.dive(self._work))
+        if self._may_go_on and len(self._candidates()) > _SMALL_ENOUGH * _FIRST_CORE:
+            self._complete_relaxation()
         size = _FIRST_CORE
         while self._may_go_on:
             self._improve_nearby(size)
@@ -82,27 +85,37 @@ class _Search:
         self._best = chosen
         return is_better
 
+    def _try(self, core: Ints, aim: float) -> bool:
+        """Branch on some columns for a while, and say whether that found a better solution."""
+        allowed = min(self._work.left, _CHECKS_FOR_A_TRY * _WORK_PER_CHECK * len(core))
+        part = Work(allowed)
+        found, _ = _branch(self._programme, core, self._prices, aim, part)
+        self._work.left -= allowed - part.left
+        return self._offer(found)
+
+    def _complete_relaxation(self) -> None:
+        """Keep what the relaxation takes whole. Aiming halfway to the bound prunes far more."""
+        programme, shares = self._programme, self._relaxation.shares
+        aim = programme.attainable((self._aim + self._bound) / 2)
+        candidates = np.flatnonzero(self._prices.affordable(aim))
+        whole = np.flatnonzero(shares > 1 - TOLERANCE)
+        fitting = candidates[_when_they_fit(programme, candidates, whole, shares[whole]) == 0]
+        cheapest = fitting[np.argsort(self._prices.loss[fitting], kind="stable")[:_MOST_FITTING]]
+        self._try(np.union1d(np.flatnonzero(shares > TOLERANCE), cheapest), aim)
+
     def _improve_nearby(self, size: int) -> None:
         misses = 0
         while misses < _MISSES_AT_A_SIZE and self._may_go_on:
             if len(candidates := self._candidates()) <= _SMALL_ENOUGH * size:
                 return
-            core = self._neighbourhood(candidates, size)
-            allowed = min(self._work.left, _CHECKS_NEARBY * _WORK_PER_CHECK * len(core))
-            part = Work(allowed)
-            better, _ = _branch(self._programme, core, self._prices, self._aim, part)
-            self._work.left -= allowed - part.left
-            misses = 0 if self._offer(better) else misses + 1
+            is_better = self._try(self._neighbourhood(candidates, size), self._aim)
+            misses = 0 if is_better else misses + 1
 
     def _neighbourhood(self, candidates: Ints, size: int) -> Ints:
         """Undo the best solution, first where the relaxation disagrees, until `size` fit."""
         programme, best = self._programme, self._best
-        turn = self._relaxation.shares[best] / 2 + self._random.random(len(best))
-        turn[self._prices.loss[best] > TOLERANCE] /= 4
-        held = programme.uses[best][:, : programme.counting_rows].tocoo()
-        freed_at = np.zeros(len(programme.limit))
-        freed_at[held.col] = turn[held.row]
-        fits_at = _when_they_fit(programme, candidates, freed_at)
+        turn = self._relaxation.shares[best] + self._random.random(len(best))
+        fits_at = _when_they_fit(programme, candidates, best, turn)
         return np.union1d(best, candidates[np.argsort(fits_at, kind="stable")[:size]])
 
     def _branch_on_cheapest(self, size: int) -> bool:
@@ -120,8 +133,11 @@ class _Search:
         return len(core) == len(candidates)
 
 
-def _when_they_fit(programme: Programme, columns: Ints, freed_at: Floats) -> Floats:
-    """A column fits once all that it uses is free, or is brought by another column that fits."""
+def _when_they_fit(programme: Programme, columns: Ints, held: Ints, turn: Floats) -> Floats:
+    """The held columns go in turn. Another fits once all it uses is free, or can be brought."""
+    taken = programme.uses[held][:, : programme.counting_rows].tocoo()
+    freed_at = np.zeros(len(programme.limit))
+    freed_at[taken.col] = turn[taken.row]
     uses = programme.uses[columns][:, : programme.counting_rows]
     entries = uses.tocoo()
     brings = entries.data < 0

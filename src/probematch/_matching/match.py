@@ -100,9 +100,7 @@ def _known_pairs(pool: Pool, objective: Objective) -> Graph:
     weight = pool._lightest if objective.weight_sign < 0 else pool.weight
     if pool._rules.allows_untested and (pool.probability[usable] < 1).any():
         if objective.weight_sign < 0:
-            warn(
-                "an untested pair counts for its weight times its chance, so unlikely ones win"
-            )
+            warn("an untested pair counts for its weight times its chance, so unlikely ones win")
         weight = _expected(weight, pool.probability)
     return pool._graph(usable, pool.presence > 0, weight)
 
