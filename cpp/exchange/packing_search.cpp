@@ -8,9 +8,8 @@ namespace {
 
 constexpr double kTolerance = 1e-6;
 constexpr double kNearlyWhole = 1e-3;
-// After the first dive the search may make as many pivots again, and this many over the items.
-constexpr std::int64_t kSparePivots = 1'000'000;
-constexpr std::int64_t kLargeProblem = 2'000;  // sets; a larger one gets no spare pivots
+// The search may make twice the pivots of the first relaxation, and more worth this much work.
+constexpr std::int64_t kSpareWork = 30'000'000;
 
 }  // namespace
 
@@ -27,7 +26,7 @@ Packed PackingSearch::solve(const Lists& sets, std::int32_t item_count,
   best_gain_ = 0;
 
   const double root = relax(interrupt);
-  const std::int64_t spare = sets.size() > kLargeProblem ? 0 : kSparePivots / item_count;
+  const std::int64_t spare = kSpareWork / (sets.size() + item_count * item_count);
   const std::int64_t most_pivots = 2 * lp_.pivots() + spare;
   std::int64_t nodes = 0;
   for (double bound = root; can_improve(root); bound = relax(interrupt), ++nodes) {

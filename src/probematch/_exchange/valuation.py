@@ -104,6 +104,7 @@ def _recipient_groups(pool: Exchange) -> tuple[list[str], Ints]:
     """The names of the recipients' groups, and each participant's place among them, or -1."""
     if (cells := groups_of(pool)) is None:
         return [], np.full(len(pool.ids), -1)
-    names = sorted({cells[i] for i in np.flatnonzero(pool.is_recipient & (pool.presence > 0)).tolist()})
+    recipients = np.flatnonzero(pool.is_recipient & (pool.presence > 0))
+    names = sorted({cells[i] for i in recipients.tolist()})
     number = {name: place for place, name in enumerate(names)}
     return names, np.array([number.get(cell, -1) for cell in cells], np.int64)

@@ -23,7 +23,8 @@ def reach_bound(request: Request) -> float:
     # The one untested arc that the final matching may try is like one more test for everyone.
     tries = int(pool._rules.allows_untested)
     # That try can go to whichever donor is there.
-    chance: Floats = pool.probability * (request.weight > 0) * (1 if tries else pool.presence[pool.a])
+    donor_is_there = np.ones(len(pool.a)) if tries else pool.presence[pool.a]
+    chance = np.where(request.weight > 0, pool.probability * donor_is_there, 0)
     open_ = np.flatnonzero(~pool._booked) if tries else request.candidates
     open_ = open_[np.lexsort((-chance[open_], pool.b[open_]))]
     recipient = pool.b[open_]

@@ -8,7 +8,7 @@ from probematch._report.blocks import Block, Chart, Page, Section, sentences
 from probematch._report.pages.caveats import ERRORS, forecast_assumptions, guessed
 from probematch._report.words import compare as words
 from probematch._report.words import probing
-from probematch._report.words.common import with_error
+from probematch._report.words.common import is_weighted, with_error
 from probematch._report.words.terms import Terms, terms_of
 
 

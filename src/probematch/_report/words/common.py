@@ -87,7 +87,8 @@ def group_forecast(pool: Pool, tally: Tally) -> Table | None:
     groups = tally.groups()
     if not (isinstance(pool, Exchange) and groups and (cells := groups_of(pool))):
         return None
-    sizes = Counter(cells[i] for i in np.flatnonzero(pool.is_recipient & (pool.presence > 0)).tolist())
+    recipients = np.flatnonzero(pool.is_recipient & (pool.presence > 0))
+    sizes = Counter(cells[i] for i in recipients.tolist())
     shares = [part.mean / sizes[name] for name, part in groups.items()]
     columns = {
         "Group": [shown(name or "(none)") for name in groups],
