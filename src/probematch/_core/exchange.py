@@ -53,7 +53,7 @@ class Exchange(Pool):
         cls,
         arcs: Iterable[tuple[Hashable, Hashable]],
         *,
-        donor_of: Mapping[Hashable, Any],
+        donor_of: Mapping[Any, Any],
         probability: ArrayLike | None = None,
         score: Iterable[Any] | None = None,
         recipients: Iterable[Hashable] = (),
@@ -126,6 +126,11 @@ class Exchange(Pool):
             _own_recipient=frozen(own.reshape(-1, 2)[:, 1].copy()),
         )
 
+    @classmethod
+    def from_arrays(cls, *_: Any, **__: Any) -> Self:
+        """Not for an exchange: arrays of pairs do not say who gives on whose behalf."""
+        raise InputError("an exchange needs each donor's own recipient; use Exchange.from_arcs")
+
     @cached_property
     def probability(self) -> Floats:
         """Each arc's chance of passing: 1 if it has passed, and 0 if it has failed."""
@@ -140,7 +145,8 @@ class Exchange(Pool):
     @cached_property
     def is_non_directed(self) -> Mask:
         """Whether each participant is a donor with no recipient of their own."""
-        return frozen(~self.is_recipient & (self._own_counts == 0))
+        alone: Mask = ~self.is_recipient & (self._own_counts == 0)
+        return frozen(alone)
 
     def __repr__(self) -> str:
         recipients = int(self.is_recipient.sum())
