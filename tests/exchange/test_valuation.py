@@ -86,8 +86,8 @@ def test_a_component_too_large_for_the_kernel_goes_to_highs():
 
 
 def test_a_figure_that_is_a_bound_says_so_and_lies_on_the_right_side(monkeypatch):
-    n, rng = 80, np.random.default_rng(0)
-    arcs = [(f"D{i}", j) for i in range(n) for j in range(n) if i != j and rng.random() < 0.4]
+    n, rng = 140, np.random.default_rng(0)
+    arcs = [(f"D{i}", j) for i in range(n) for j in range(n) if i != j and rng.random() < 0.25]
     donor_of, chances = {f"D{i}": i for i in range(n)}, rng.uniform(0.1, 0.9, len(arcs))
     pool = pm.Exchange.from_arcs(arcs, donor_of=donor_of, probability=chances)
     found = pm.evaluate(pool, [], untested="allow", scenarios=2)
