@@ -36,6 +36,9 @@ def fill_in_csv(path):
         csv.writer(file, lineterminator="\n").writerows([header, *(t.values() for t in tests)])
 
 
+def main(path):
+    (fill_in_workbook if path.suffix == ".xlsx" else fill_in_csv)(path)
+
+
 if __name__ == "__main__":
-    worksheet = Path(sys.argv[1])
-    (fill_in_workbook if worksheet.suffix == ".xlsx" else fill_in_csv)(worksheet)
+    main(Path(sys.argv[1]))
