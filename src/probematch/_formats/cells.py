@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from probematch._formats.column import representatives
 from probematch._formats.table import LongNumberCell, Table, quoted
 
 # A spreadsheet runs a cell that begins like this. An apostrophe in front keeps it text. Text that
@@ -35,12 +36,12 @@ def as_typed_text(cell: str) -> str:
 
 def read_ids(table: Table, column: str) -> list[str]:
     ids = table[column]
-    distinct = set(ids)
+    distinct = set(representatives(ids))
     if "" in distinct:
         raise table.error(
             ids.index(""), f"{quoted(table.title(column))} is empty. Fill it in or delete the row"
         )
-    if LongNumberCell in (kinds := set(map(type, ids))):
+    if LongNumberCell in (kinds := set(map(type, representatives(ids)))):
         row = list(map(type, ids)).index(LongNumberCell)
         raise table.error(
             row,

@@ -8,6 +8,7 @@ from itertools import chain, compress, islice, repeat
 
 from probematch._core import limits
 from probematch._core.errors import InputError, warn
+from probematch._formats.column import ColumnBuilder, representatives
 from probematch._formats.header_row import MOST_TITLE_LINES, recognised, why_no_header
 from probematch._formats.headers import Layout
 from probematch._formats.table import Table, quoted
@@ -17,7 +18,6 @@ _SEPARATORS = ",;\t| "
 # Rows are turned into columns a batch at a time. Keeping them all would double the memory, and
 # the garbage collector would walk them again and again.
 _ROWS_PER_BATCH = 500
-_MOST_SHARED_CELLS = 2**17
 
 
 @dataclass(frozen=True)
@@ -83,16 +83,11 @@ class DelimitedFile:
         with _long_fields(), suppress(csv.Error):
             lines = self._lines_from_header()
             header = [cell.strip() for cell in next(_split(lines, self.separator))]
-            columns: list[list[str]] = [[] for _ in header]
-            # Equal cells share one string. That saves most of the memory, and later passes over
-            # a column stay in the processor's cache.
-            known: list[dict[str, str]] = [{} for _ in header]
+            builders = [ColumnBuilder() for _ in header]
             for batch in self._batches(lines, len(header)):
-                for column, seen, cells in zip(columns, known, batch, strict=True):
-                    texts = list(map(str.strip, cells))
-                    is_shared = len(seen) < _MOST_SHARED_CELLS
-                    column.extend(map(seen.setdefault, texts, texts) if is_shared else texts)
-            return header, _without_empty_rows(columns)
+                for builder, cells in zip(builders, batch, strict=True):
+                    builder.extend(cells)
+            return header, _without_empty_rows([builder.column() for builder in builders])
         raise self._first_fault()
 
     def _batches(self, lines: Iterator[str], width: int) -> Iterator[Iterable[Sequence[str]]]:
@@ -209,7 +204,7 @@ def _fitted(row: list[str], width: int) -> list[str]:
 
 
 def _without_empty_rows(columns: list[list[str]]) -> list[list[str]]:
-    if any(map(all, columns)):
+    if any(all(representatives(column)) for column in columns):
         return columns
     filled = list(map(any, zip(*columns, strict=True)))
     return [list(compress(column, filled)) for column in columns]

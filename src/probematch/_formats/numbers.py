@@ -2,23 +2,20 @@
 
 import math
 import re
-from collections.abc import Callable
 from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
-from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from probematch._core import limits
 from probematch._core.arrays import Floats, Ints
 from probematch._core.errors import InputError
 from probematch._core.weights import Weights, as_weights
+from probematch._formats.column import converted, representatives
 from probematch._formats.table import NumberCell, Table, quoted
 
 Number = int | float
-_Scalar = TypeVar("_Scalar", np.int64, np.float64)
 
 NUMBER_COLUMNS = ("probability", "weight", "presence")
 _SPELLING = {
@@ -52,9 +49,9 @@ def read_chances(table: Table, column: str, default: float | None) -> Floats:
 
 def read_weights(table: Table) -> Weights:
     cells = table["weight"]
-    if not _NOT_PLAIN_INTEGER.search("".join(distinct := set(cells))):
+    if not _NOT_PLAIN_INTEGER.search("".join(representatives(cells))):
         with suppress(ValueError, OverflowError):
-            return _converted(cells, distinct, int, np.int64)
+            return converted(cells, int, np.int64)
     values = None if table.comma_is_usual_decimal else _plain_floats(cells)
     # Past 2^53 a float may have rounded what was written as an integer.
     if values is not None and np.abs(values).max() < 2**53 and _only_points(table):
@@ -113,27 +110,22 @@ def _other_mark(cell: str) -> str:
 
 
 def _only_points(table: Table) -> bool:
-    return not any("," in "".join(table[column]) for column in NUMBER_COLUMNS if column in table)
+    return not any(
+        "," in "".join(representatives(table[column]))
+        for column in NUMBER_COLUMNS
+        if column in table
+    )
 
 
 def _plain_floats(cells: list[str]) -> Floats | None:
     """The fast way, for a column in which every cell is spelt as programs spell numbers."""
-    distinct = set(cells)
+    distinct = representatives(cells)
     longest = max(map(len, distinct), default=0)
     if _NOT_PLAIN.search("".join(distinct)) or longest > limits.NUMBER_DIGITS:
         return None
     with suppress(ValueError):
-        return _converted(cells, distinct, float, np.float64)
+        return converted(cells, float, np.float64)
     return None
-
-
-def _converted(
-    cells: list[str], distinct: set[str], convert: Callable[[str], Number], dtype: type[_Scalar]
-) -> NDArray[_Scalar]:
-    """Where cells repeat, looking one up is quicker than parsing it."""
-    if 10 * len(distinct) < len(cells):
-        convert = {cell: convert(cell) for cell in distinct}.__getitem__
-    return np.fromiter(map(convert, cells), dtype, len(cells))
 
 
 def _read_numbers(table: Table, column: str, default: Number | None, wanted: str) -> list[Number]:

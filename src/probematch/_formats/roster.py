@@ -9,6 +9,7 @@ import numpy as np
 from probematch._core.arrays import Mask, Vertices
 from probematch._core.errors import InputError, listing, warn
 from probematch._formats.cells import read_ids
+from probematch._formats.column import converted, representatives
 from probematch._formats.headers import are_roles, plain
 from probematch._formats.table import Table, quoted
 
@@ -29,7 +30,7 @@ class Roster:
             raise InputError(f"sides must be 'one' or 'two', not {sides!r}")
         a, b = read_ids(pairs, "a"), read_ids(pairs, "b")
         listed = [] if participants is None else read_ids(participants, "id")
-        under = set(a), set(b)
+        under = set(representatives(a)), set(representatives(b))
         if sides is None and are_roles(pairs.title("a"), pairs.title("b")):
             _refuse_shared_ids(pairs, b, under[0])
         listed_sides = [0] * len(listed)
@@ -47,8 +48,8 @@ class Roster:
         return cls(
             ids=ids,
             on_side_b=np.array([side for _, side in people], np.bool_) if is_shared else None,
-            a=np.fromiter(map(index[0].__getitem__, a), np.int32),
-            b=np.fromiter(map(index[side_of_b].__getitem__, b), np.int32),
+            a=converted(a, index[0].__getitem__, np.int32),
+            b=converted(b, index[side_of_b].__getitem__, np.int32),
             listed=np.array(
                 [index[side][name] for name, side in zip(listed, listed_sides, strict=True)],
                 np.int32,
@@ -85,6 +86,10 @@ def _read_sides(
 
 
 def _warn_of_lookalikes(pairs: Table, ids: tuple[str, ...]) -> None:
+    joined = "".join(ids)
+    is_plain = joined.isascii() and joined.isprintable() and "  " not in joined
+    if is_plain and len(set(map(str.lower, ids))) == len(ids):
+        return
     first: dict[str, str] = {}
     twins = []
     for name in ids:
