@@ -1,5 +1,7 @@
 import itertools
 import random
+import signal
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -192,3 +194,24 @@ def test_untested_pairs_count_for_weight_times_probability():
         best.verify()
         assert sum(map(quarters.get, best.pairs)) == optimum
         assert best.weight == pytest.approx(optimum / 4)
+
+
+def test_ctrl_c_stops_the_integer_solver(monkeypatch):
+    signalled = []
+
+    class Interrupted(branching.Work):
+        @property
+        def is_spent(self):
+            if threading.current_thread() is not threading.main_thread() and not signalled:
+                signalled.append(True)
+                signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+            return False
+
+    rng = random.Random(1)
+    pool = paired([arc for arc in itertools.permutations(range(60), 2) if rng.random() < 0.12])
+    monkeypatch.setattr(relaxation.Relaxation, "dive", lambda *_: None)
+    monkeypatch.setattr("probematch._exchange.best.Work", Interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        pm.match(pool)
+    monkeypatch.undo()
+    assert pm.match(pool).proof == "solver"

@@ -1,6 +1,8 @@
 """Solve a programme in integers: relax, dive, then branch on the columns that can still matter."""
 
 import math
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -158,15 +160,7 @@ def _branch(
     if len(core) == 0:
         return (core, 0) if aim <= 0 and programme.allows(core) else (None, -math.inf)
     solver = _integer_solver(programme, core, prices, aim)
-    work.left -= _WORK_PER_CHECK * len(core)
-
-    def check(event: Any) -> None:  # running Python here also lets Ctrl-C through
-        work.left -= _WORK_PER_CHECK * len(core)
-        if work.is_spent:
-            event.interrupt()
-
-    solver.cbMipInterrupt.subscribe(check)
-    solver.run()
+    _run_within(solver, work, _WORK_PER_CHECK * len(core))
     status, solution = solver.getModelStatus().name, solver.getSolution()
     if status in ("kInfeasible", "kObjectiveBound"):
         return None, -math.inf
@@ -174,6 +168,24 @@ def _branch(
     bound = -solver.getInfo().mip_dual_bound if is_sound else math.inf
     chosen = core[np.array(solution.col_value) > 0.5] if solution.value_valid else None
     return chosen if chosen is not None and programme.allows(chosen) else None, bound
+
+
+def _run_within(solver: Any, work: Work, cost_of_check: int) -> None:
+    """HiGHS swallows what its callbacks raise, so Ctrl-C must find it on another thread."""
+    abandoned = threading.Event()
+
+    def check(event: Any) -> None:
+        work.left -= cost_of_check
+        if work.is_spent or abandoned.is_set():
+            event.interrupt()
+
+    work.left -= cost_of_check
+    solver.cbMipInterrupt.subscribe(check)
+    with ThreadPoolExecutor(1) as executor:
+        try:
+            executor.submit(solver.run).result()
+        finally:
+            abandoned.set()
 
 
 def _integer_solver(programme: Programme, core: Ints, prices: Prices, aim: float) -> Any:

@@ -1,6 +1,7 @@
 """The objectives of an exchange, each as what every arc brings."""
 
 from collections.abc import Iterable, Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -44,7 +45,7 @@ def groups_of(pool: Exchange) -> Sequence[str] | None:
     """Each participant's group, if any recipient has one."""
     for header, cells in pool._origin.details.items():
         if header.strip().casefold() == "group":
-            return cells if any(cells[i] for i in np.flatnonzero(pool.is_recipient)) else None
+            return cells if any(compress(cells, pool.is_recipient)) else None
     return None
 
 
@@ -54,7 +55,7 @@ def _members(pool: Exchange, group: str) -> Weights:
             f"the objective {_GROUP}{group} needs each recipient's group. Fill in a column named "
             "group in the --participants table"
         )
-    known = sorted({groups[i] for i in np.flatnonzero(pool.is_recipient)} - {""})
+    known = sorted(set(compress(groups, pool.is_recipient)) - {""})
     if group not in known:
         raise InputError(
             f"no recipient is in the group {group!r}; they are in {listing(list(map(repr, known)))}"

@@ -107,7 +107,8 @@ class Relaxation:
         self._is_outside[columns] = False
 
     def _row_prices(self) -> Floats:
-        return np.maximum(-np.array(self._solver.getSolution().row_dual), 0)
+        prices: Floats = np.maximum(-np.array(self._solver.getSolution().row_dual), 0)
+        return prices
 
     def _profits(self, row_prices: Floats) -> Floats:
         self._work_done += len(self._programme.value)
@@ -138,11 +139,12 @@ def _packed(programme: Programme, columns: Ints) -> Ints:
     """Take each column that still fits. A link may only fit later, after the one before it."""
     uses = programme.uses[columns][:, : programme.counting_rows]
     room, is_taken = programme.limit.copy(), np.zeros(len(columns), np.bool_)
-    taken_before = -1
-    while taken_before < (taken_before := np.count_nonzero(is_taken)):
+    has_grown = True
+    while has_grown:
+        has_grown = False
         for i in np.flatnonzero(~is_taken):
             entries = slice(uses.indptr[i], uses.indptr[i + 1])
             if (uses.data[entries] <= room[uses.indices[entries]]).all():
                 room[uses.indices[entries]] -= uses.data[entries]
-                is_taken[i] = True
+                is_taken[i] = has_grown = True
     return columns[is_taken]
