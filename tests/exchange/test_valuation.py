@@ -7,6 +7,7 @@ from scipy.optimize import LinearConstraint, milp
 
 import probematch as pm
 from probematch._exchange import valuation_solvers
+from probematch._exchange.best import exchange_bound
 from probematch._native import pack_sets
 from probematch._simulation.scenarios import Scenarios, draw
 from probematch._simulation.valuation import valuation_of
@@ -92,7 +93,7 @@ def test_a_figure_that_is_a_bound_says_so_and_lies_on_the_right_side(monkeypatch
     pool = pm.Exchange.from_arcs(arcs, donor_of=donor_of, probability=chances)
     found = pm.evaluate(pool, [], untested="allow", scenarios=2)
     assert found.bound == "lower"
-    best = pm.match(pool, objective="transplants", untested="allow").upper_bound
+    best = exchange_bound(pool, np.ones(len(arcs), bool), chance=pool.probability)
     assert 0.97 * best <= found.mean <= best + 1e-6
 
     # As if the search had not closed the gap on a triangle of swaps, whose relaxation gives 3.

@@ -57,7 +57,7 @@ def _about_people(planned: Plan, threads: int | None) -> tuple[list[Section], li
     if isinstance(pool, Exchange):
         in_play *= pool.is_recipient
         recipients = _participants(people, chances, in_play)
-        title = "Each recipient's chance of a transplant"
+        title = "Each recipient's chance of a transplant" if recipients.title else ""
         return [_unserved(pool, people, in_play)], [replace(recipients, title=title)]
     overview = [
         _groups(people, chances),
