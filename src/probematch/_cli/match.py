@@ -5,13 +5,16 @@ from typing import Any
 import click
 
 from probematch._cli import output
-from probematch._cli.options import pool_command
+from probematch._cli.exchange_match import run_exchange_match
+from probematch._cli.options import effort_option, pool_command
 from probematch._cli.report import report_option, write_page
 from probematch._core import progress
 from probematch._core.errors import listing
+from probematch._core.exchange import Exchange
 from probematch._core.pool import Pool
 from probematch._formats.matches import check_matches_target, write_matches
-from probematch._matching.match import MATCH_METHODS, match
+from probematch._match import match
+from probematch._matching.match import MATCH_METHODS
 from probematch._matching.matching import Matching
 from probematch._matching.objectives import OBJECTIVES
 from probematch._report.pages.match import match_page
@@ -24,9 +27,9 @@ _MOST_PAIRS_SHOWN = 30
 @click.option("--out", metavar="F", help="Write the matched pairs to this table.")
 @click.option(
     "--objective",
-    type=click.Choice(list(OBJECTIVES)),
-    default="weight",
-    help="What makes a matching best.",
+    metavar="O",
+    help=f"One of {', '.join(OBJECTIVES)}; the default is weight. For an exchange, a list from "
+    "transplants, score and group:NAME; the default is transplants,score.",
 )
 @click.option(
     "--method",
@@ -34,6 +37,7 @@ _MOST_PAIRS_SHOWN = 30
     default="exact",
     help="All but exact seek only many pairs, at random, and prove nothing.",
 )
+@effort_option
 @report_option
 @pool_command
 def match_command(
@@ -46,6 +50,8 @@ def match_command(
     if out is not None:
         check_matches_target(pool, out)
     progress.report("Matching")
+    if isinstance(pool, Exchange):
+        return run_exchange_match(pool, out, report, as_json, options)
     best = match(pool, **options)
     progress.report("Checking the pairs" if best.proof == "none" else "Checking the proof")
     best.verify()

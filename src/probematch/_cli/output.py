@@ -11,18 +11,25 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
+from probematch._core.exchange import Exchange
 from probematch._core.origin import Source
+from probematch._core.pool import Pool
 from probematch._report.blocks import Table
 from probematch._report.run import Run
 from probematch._report.words.common import assumptions as assumptions
 from probematch._report.words.common import forecast_in_words as forecast_in_words
+from probematch._report.words.common import gain_in_words as gain_in_words
+from probematch._report.words.common import group_forecast as group_forecast
 from probematch._report.words.common import is_weighted as is_weighted
 from probematch._report.words.common import shown as shown
 from probematch._report.words.common import tests_so_far as tests_so_far
 from probematch._report.words.common import with_error as with_error
+from probematch._simulation.estimate import Estimate
+from probematch._simulation.simulate import Tally
 
 # These change neither what is asked nor the answer, so equal runs print equal JSON.
 _NOT_RECORDED = {"as_json", "threads", "scheduler", "report"}
+_ONLY_IF_SET = {"bound", "by_group", "gain"}
 _WIDTH = 88
 
 
@@ -41,7 +48,17 @@ def as_json_text(fields: Mapping[str, Any], sources: Mapping[str, Source]) -> st
         "seed": record.options["seed"],
         "inputs": {role: {"path": s.name, "sha256": s.sha256} for role, s in sources.items()},
     }
-    return json.dumps({**fields, "run": run}, indent=2, default=dataclasses.asdict, allow_nan=False)
+    return json.dumps({**fields, "run": run}, indent=2, default=_as_fields, allow_nan=False)
+
+
+def forecast_extras(pool: Pool, tally: Tally, gain: Estimate | None) -> dict[str, object]:
+    groups = {"by_group": tally.groups()} if isinstance(pool, Exchange) else {}
+    return groups | ({} if gain is None else {"gain": gain})
+
+
+def _as_fields(result: Any) -> dict[str, Any]:
+    fields = {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
+    return {name: value for name, value in fields.items() if value or name not in _ONLY_IF_SET}
 
 
 def paragraph(*sentences: str) -> str:
@@ -81,7 +98,7 @@ def rules_given() -> dict[str, object]:
 def command_line(verb: str, **options: object) -> str:
     """A command on the same tables as the present one, ready to paste into a shell."""
     given = click.get_current_context().params
-    kept = {name: given[name] for name in ("participants", "probability", "sides")}
+    kept = {name: given[name] for name in ("participants", "probability", "sides", "sheet")}
     if given["columns"]:
         kept["columns"] = ",".join(f"{key}={header}" for key, header in given["columns"].items())
     words = ["probematch", verb, given["file"]]

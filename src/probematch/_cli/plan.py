@@ -11,7 +11,7 @@ from probematch._core import progress
 from probematch._core.pool import Pool, Status
 from probematch._formats.worksheet import worksheet_to_extend, write_worksheet
 from probematch._planning.plan import Plan, plan
-from probematch._planning.registry import PLAN_METHODS
+from probematch._planning.registry import METHOD_NAMES
 from probematch._report.pages.plan import plan_page
 from probematch._report.words import plan as words
 
@@ -27,9 +27,7 @@ from probematch._report.words import plan as words
     "--total", type=click.IntRange(min=0), metavar="N", help="At most N new tests in all."
 )
 @click.option("--out", required=True, metavar="W2", help="The worksheet; it may equal --results.")
-@click.option(
-    "--method", type=click.Choice(list(PLAN_METHODS)), default="search", help="How to choose."
-)
+@click.option("--method", type=click.Choice(METHOD_NAMES), default="search", help="How to choose.")
 @effort_option
 @scenarios_option
 @report_option
@@ -37,7 +35,8 @@ from probematch._report.words import plan as words
 def plan_command(pool: Pool, out: str, report: str | None, as_json: bool, **options: Any) -> str:
     """Choose which pairs of FILE to test, write them to a worksheet, and forecast the matching.
 
-    FILE is a table of a,b,probability and perhaps weight. Give --budget, --total or both.
+    FILE is a table of a,b,probability and perhaps weight, or a kidney exchange. Give
+    --budget, --total or both.
     """
     worksheet_to_extend(pool, out)  # refuse a wrong --out before the work, not after it
     planned = plan(pool, **options)
@@ -54,6 +53,7 @@ def plan_command(pool: Pool, out: str, report: str | None, as_json: bool, **opti
         "upper_bound": planned.upper_bound,
         "expected_matches": planned.expected_matches,
         "likely_matches": planned.likely_matches,
+        **output.forecast_extras(pool, planned._planned, planned.gain),
     }
     return output.as_json_text(fields, pool._origin.sources)
 
@@ -73,7 +73,8 @@ def _summary(planned: Plan, out: str, budget: int | None, total: int | None) -> 
     paragraphs = [
         output.paragraph(words.chosen(planned), where, output.tests_so_far(pool)),
         output.paragraph(words.outlook(planned)),
+        output.laid_out(output.group_forecast(pool, planned._planned) or ""),
         output.paragraph(output.assumptions(pool, planned.expected.scenarios)),
         next_steps,
     ]
-    return "\n\n".join(paragraphs)
+    return "\n\n".join(filter(None, paragraphs))

@@ -5,6 +5,7 @@ import numpy as np
 from probematch._core.arrays import Floats, Ints, Mask
 from probematch._core.exchange import Exchange
 from probematch._exchange.cycles import NO_STEP
+from probematch._exchange.objectives import groups_of
 from probematch._exchange.valuation_solvers import Chosen, solver_for
 from probematch._native import draw_scenarios
 from probematch._simulation.estimate import Bound
@@ -101,10 +102,9 @@ def _by_scenario(chosen: Chosen, amounts: Floats, count: int) -> Floats:
 
 def _recipient_groups(pool: Exchange) -> tuple[list[str], Ints]:
     """The names of the recipients' groups, and each participant's place among them, or -1."""
-    columns = (
-        c for header, c in pool._origin.details.items() if header.strip().casefold() == "group"
-    )
-    cells = next(columns, [""] * len(pool.ids))
-    names = sorted({cells[i] for i in np.flatnonzero(pool.is_recipient)} - {""})
+    if (cells := groups_of(pool)) is None:
+        return [], np.full(len(pool.ids), -1)
+    recipients = np.flatnonzero(pool.is_recipient & (pool.presence > 0))
+    names = sorted({cells[i] for i in recipients.tolist()})
     number = {name: place for place, name in enumerate(names)}
     return names, np.array([number.get(cell, -1) for cell in cells], np.int64)

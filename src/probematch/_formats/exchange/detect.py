@@ -1,10 +1,11 @@
 """Which files hold an exchange in a format of its own, and which others belong with them."""
 
 import os
+import re
 from collections.abc import Callable
 from pathlib import Path
 
-from probematch._core.errors import InputError
+from probematch._core.errors import InputError, warn
 from probematch._core.origin import Source
 from probematch._formats.exchange.draft import Draft
 from probematch._formats.exchange.input_ndds import add_ndds, read_input
@@ -19,32 +20,47 @@ _COMPANIONS: dict[str, tuple[str, Callable[[Draft, str, bytes], None]]] = {
     ".wmd": (".dat", add_dat),
     ".input": (".ndds", add_ndds),
 }
-_FIRST_BYTES = 4096
+_FIRST_BYTES = 2**16
+_GRAPHML = re.compile(rb"<(?:\w++:)?graphml\b")  # without its zero bytes, UTF-16 matches too
 
 
-def read_exchange_file(source: Source, data: bytes) -> Draft | None:
-    """None if the file is of another kind, such as a table."""
+def is_exchange_file(source: Source, data: bytes) -> bool:
+    suffix = format_suffix(source.name)
+    is_graphml = suffix == ".xml" and _GRAPHML.search(data[:_FIRST_BYTES].replace(b"\0", b""))
+    return (suffix in (*_READERS, ".ndds") and not is_graphml) or is_dat(source, data)
+
+
+def read_exchange_file(
+    source: Source, data: bytes, dat: tuple[Source, bytes] | None, default: float | None
+) -> Draft:
+    """`dat` takes the place of the file of that kind beside this one."""
     name, suffix = source.name, format_suffix(source.name)
-    if suffix == ".ndds" or is_dat(name, data):
+    if suffix not in _READERS:
         main = ".input" if suffix == ".ndds" else ".wmd"
         raise InputError(
             f"{name}: this is only part of a pool. Give the {main} file of the same name, and "
             "this one is read with it"
         )
-    if suffix not in _READERS or (suffix == ".xml" and b"<graphml" in data[:_FIRST_BYTES]):
-        return None
     draft = _READERS[suffix](name, data)
-    if suffix in _COMPANIONS:
+    if dat is not None:
+        if suffix != ".wmd":
+            raise InputError(
+                f"{dat[0].name}: a .dat goes with a .wmd. Give a table of participants"
+            )
+        add_dat(draft, dat[0].name, dat[1])
+    elif suffix in _COMPANIONS:
         own_suffix, add = _COMPANIONS[suffix]
         if path := _beside(name, suffix, own_suffix):
             draft.companions[own_suffix[1:]], contents = read_file(path)
             add(draft, path, contents)
     draft.warn_of_repeated_arcs()
+    if draft.probability is not None and default is not None:
+        warn(f"{name}: every arc has its own probability, so --probability is not used")
     return draft
 
 
-def is_dat(name: str, data: bytes) -> bool:
-    return format_suffix(name) == ".dat" and DAT_HEADER.encode() in data[:_FIRST_BYTES]
+def is_dat(source: Source, data: bytes) -> bool:
+    return format_suffix(source.name) == ".dat" and DAT_HEADER.encode() in data[:_FIRST_BYTES]
 
 
 def _beside(name: str, suffix: str, wanted: str) -> str | None:

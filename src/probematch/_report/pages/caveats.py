@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from probematch._core.exchange import Exchange
 from probematch._core.pool import Pool, Status
 from probematch._report.blocks import Section
-from probematch._report.words.common import assumptions
+from probematch._report.words.common import NOT_VALIDATED, assumptions
 
 ERRORS = (
     "A standard error says only how well the simulation knows an average. It does not say how "
@@ -26,6 +27,7 @@ def forecast_assumptions(pool: Pool, scenarios: int) -> Section:
         guessed(pool),
         f"{rounds} {stays}",
         ERRORS,
+        NOT_VALIDATED if isinstance(pool, Exchange) else "",
     ]
     return Section("Assumptions", blocks)
 

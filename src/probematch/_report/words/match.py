@@ -19,7 +19,7 @@ def verdict(best: Matching) -> str:
     """For a matching that has been verified."""
     pool, usable = best._pool, counted(len(best.graph.u), "pair")
     if pool is not None and pool._has_results:
-        usable += " that passed"
+        usable += " that did not fail" if pool._rules.allows_untested else " that passed"
     if pool is not None and (pool.presence == 0).any():
         usable += " among those still present"
     if best.proof != "none":
@@ -49,6 +49,8 @@ def present(best: Matching) -> int:
 
 
 def _caveat(pool: Pool) -> str:
+    if pool._rules.allows_untested:
+        return "An untested pair counts for its weight times its probability, and may still fail."
     if pool._has_results:
         is_open = (pool._status == Status.PENDING).any()
         return "Pending results may still improve on it." if is_open else ""

@@ -6,27 +6,35 @@ from probematch._core.errors import counted
 from probematch._core.pool import Status
 from probematch._planning.plan import Plan
 from probematch._report.blocks import sentences
-from probematch._report.words.common import forecast_in_words
+from probematch._report.words.common import forecast_in_words, gain_in_words, if_bound
+from probematch._report.words.terms import terms_of
 
 
 def chosen(planned: Plan) -> str:
     pool, tests = planned.pool, len(planned._tests)
+    terms = terms_of(pool)
     if not tests:
-        return "No untested pair is both within the budget and worth testing."
-    untested = counted(int((pool._status == Status.UNTESTED).sum()), "untested pair")
-    return f"Round {pool._next_round}: {counted(tests, 'test')} planned, out of {untested}."
+        return f"No untested {terms.pair} is both within the budget and worth testing."
+    untested = counted(int((pool._status == Status.UNTESTED).sum()), f"untested {terms.pair}")
+    new = counted(tests, terms.test, terms.tests)
+    return f"Round {pool._next_round}: {new} planned, out of {untested}."
 
 
 def outlook(planned: Plan) -> str:
     forecast = forecast_in_words(planned.pool, planned._planned)
-    return sentences(forecast, _shares(planned), _distance_from_best(planned))
+    gain = gain_in_words(planned.pool, planned.gain)
+    return sentences(forecast, gain, _shares(planned), _distance_from_best(planned))
 
 
 def _shares(planned: Plan) -> str:
+    terms, share = terms_of(planned.pool), planned._score.share.mean
     if planned.test_everything.mean == 0:
-        return "Testing every pair gave no match in any scenario either."
-    share = planned.expected.mean / planned.test_everything.mean
-    return f"That is {share:.1%} of what testing every pair would give."
+        return f"Testing every {terms.pair} gave no {terms.match} in any scenario either."
+    subject = "That is" if planned.gain is None else "The plan gives"
+    return sentences(
+        f"{subject} {share:.1%} of what testing every {terms.pair} would give.",
+        if_bound(f"The figure for testing every {terms.pair}", planned.test_everything),
+    )
 
 
 def _distance_from_best(planned: Plan) -> str:
