@@ -263,3 +263,16 @@ def test_plain_quoted_and_short_rows_mix_across_batches(desk):
         lines.append(f"x{row}, y{row % 7},{weight}{note}")
     pool = pm.read_pool(desk.write("t.csv", "\r\n".join(lines)))
     assert dict(zip(pool.pairs, pool.weight.tolist(), strict=True)) == expected
+
+
+def test_a_graph_from_a_file_has_the_best_copy_for_each_objective(desk):
+    with pytest.warns(pm.ProbematchWarning, match="repeated"):
+        graph = pm.read_graph(desk.write("t.csv", "a,b,weight\nx,y,5\ny,x,2\n"))
+    cheapest = pm.match(graph, objective="min_weight_perfect")
+    cheapest.verify()
+    assert (pm.match(graph).weight, cheapest.weight) == (5, 2)
+
+
+def test_an_out_with_the_name_of_a_compressed_file_is_refused(desk):
+    desk.write("t.csv", "a,b\nx,y\n")
+    assert "this kind is not written" in desk.refused("match t.csv --out m.csv.gz")

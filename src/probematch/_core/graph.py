@@ -33,6 +33,8 @@ class Graph:
     v: Vertices
     weight: Weights | None = None
     capacity: Ints | None = None
+    # Where a reader has merged parallel edges: the weight of the lightest of each.
+    _lightest: Weights | None = None
 
     @classmethod
     def from_edges(

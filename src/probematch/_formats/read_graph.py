@@ -21,8 +21,7 @@ def read_graph(
 
     The file may be compressed with gzip, bzip2 or xz. Ids are text. The graph is simple:
     direction is ignored, loops are dropped, and of repeated edges the heaviest is kept, each with
-    a warning. `read_pool` reads the same files, and keeps the lightest copy too for the
-    objectives that minimise.
+    a warning. An objective that minimises still gets the lightest.
 
     Args:
         path: The file.
@@ -37,4 +36,5 @@ def read_graph(
     pool = read_pool(path, columns=columns, sides=sides)
     refuse_exchange(pool, "read_graph")
     is_unweighted = pool.weight.dtype == np.int64 and bool((pool.weight == 1).all())
-    return Graph(ids=pool.ids, u=pool.a, v=pool.b, weight=None if is_unweighted else pool.weight)
+    weight = None if is_unweighted else pool.weight
+    return Graph(ids=pool.ids, u=pool.a, v=pool.b, weight=weight, _lightest=pool._lightest)

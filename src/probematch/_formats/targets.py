@@ -16,7 +16,7 @@ from probematch._formats.table import Table
 from probematch._formats.xlsx.archive import is_workbook
 from probematch._formats.xlsx.workbook import Workbook
 
-_UNWRITTEN_SUFFIXES = {".xlsm", ".xls", ".ods"}
+_UNWRITTEN_SUFFIXES = {".gz", ".bz2", ".xz", ".xlsm", ".xls", ".ods"}
 # Only whole words count as passes and fails: people are called Passmore and Faila.
 _RESULT_WORD = re.compile(rb"(?<![a-z])(pass|fail)(ed)?(?![a-z])|result|outcome", re.IGNORECASE)
 

@@ -76,6 +76,8 @@ def match(
         raise InputError(f"{method} does not use groups; label_aware_karp_sipser does")
     labels = labels_of(graph, groups) if matcher.needs_groups else None
     known = _known_pairs(graph, goal) if isinstance(graph, Pool) else graph
+    if goal.weight_sign < 0 and known._lightest is not None:
+        known = replace(known, weight=known._lightest)
     if matcher.size_only:
         require_size_only(known, goal, method)
     return replace(

@@ -1,4 +1,4 @@
-"""The default method for an exchange: anneal over whole cycles and chains, then check by simulation.
+"""The default for an exchange: anneal over whole cycles and chains, then check by simulation.
 
 `cpp/exchange_search/packing.h` explains how the annealer values a plan.
 """
