@@ -34,7 +34,7 @@ def study(**where):
     def last(pool, budget):
         return pool.pairs[-budget.total :]
 
-    return pm.compare(POOL, total=[30, 90], method=[first, last], scenarios=6000, **where)
+    return pm.compare(POOL, total=[30, 90], method=[first, last], scenarios=12_000, **where)
 
 
 @pytest.fixture(scope="module")

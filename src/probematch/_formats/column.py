@@ -1,5 +1,6 @@
 """Columns in which cells repeat, as ids do: each distinct cell is worked on once."""
 
+from array import array
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from itertools import count
@@ -27,7 +28,7 @@ class ColumnBuilder:
 
     def __init__(self) -> None:
         self._code_of: defaultdict[str, int] = defaultdict(count().__next__)
-        self._codes: list[int] = []
+        self._codes = array("i")
         self._rest: list[str] = []
 
     def extend(self, cells: Sequence[str]) -> None:

@@ -38,17 +38,22 @@ class Roster:
         if sides == "two" and participants is not None:
             listed_sides = _read_sides(participants, pairs, listed, under)
         side_of_b = int(sides == "two")
-        keys = {(name, 0) for name in under[0]} | {(name, side_of_b) for name in under[1]}
-        people = sorted(keys.union(zip(listed, listed_sides, strict=True)))
+        on_side: tuple[set[str], set[str]] = under[0].copy(), set()
+        on_side[side_of_b].update(under[1])
+        for name, side in zip(listed, listed_sides, strict=True):
+            on_side[side].add(name)
+        # An id that is on both sides stands twice, with side a first.
+        ids = tuple(sorted([*on_side[0], *on_side[1]]))
         index: tuple[dict[str, int], dict[str, int]] = {}, {}
-        for number, (name, side) in enumerate(people):
+        on_side_b = np.zeros(len(ids), np.bool_)
+        for number, name in enumerate(ids):
+            on_side_b[number] = side = name in index[0] or name not in on_side[0]
             index[side][name] = number
-        ids = tuple(name for name, _ in people)
         warn_of_lookalikes(pairs.name, ids)
         is_shared = not index[0].keys().isdisjoint(index[1])
         return cls(
             ids=ids,
-            on_side_b=np.array([side for _, side in people], np.bool_) if is_shared else None,
+            on_side_b=on_side_b if is_shared else None,
             a=converted(a, index[0].__getitem__, np.int32),
             b=converted(b, index[side_of_b].__getitem__, np.int32),
             listed=np.array(
