@@ -121,13 +121,16 @@ def test_workers_killed_midway_change_nothing(client, deliveries, on_one_thread,
     client.wait_for_workers(2)
 
 
-def test_an_interrupt_stops_the_tasks_that_are_running(client):
-    def endless(_, task, check):
-        while task:
+def test_an_interrupt_stops_the_tasks_that_are_running(client, tmp_path):
+    def endless(first_is_done, task, check):
+        if task == 0:
+            first_is_done.touch()
+        # Dask may run them in any order, and none may keep the first task from a thread.
+        while task and first_is_done.exists():
             check()
             time.sleep(0.01)
 
-    results = workers_for(None, client).map(endless, "shared", range(100))
+    results = workers_for(None, client).map(endless, tmp_path / "done", range(100))
     next(results)
     with pytest.raises(KeyboardInterrupt):
         results.throw(KeyboardInterrupt)
