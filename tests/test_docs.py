@@ -2,16 +2,13 @@
 
 import inspect
 import re
-import runpy
-import shlex
-import shutil
-import sys
 from functools import cached_property
 from pathlib import Path
 
 import pytest
 
 import probematch as pm
+from docs import refresh
 from docs.shown_members import is_shown
 
 ROOT = Path(__file__).parents[1]
@@ -72,46 +69,34 @@ def test_a_wrong_transcript_is_noticed(wrong, shown):
 
 
 @pytest.fixture
-def clone(desk, monkeypatch):
-    shutil.copytree(ROOT / "examples", "examples")
-
-    def run(line):
-        program, *arguments = shlex.split(line.removeprefix("uv run "))
-        if program == "python":
-            monkeypatch.setattr(sys, "argv", arguments)
-            runpy.run_path(arguments[0], run_name="__main__")
-            return ""
-        result = desk.run("", *arguments)
-        assert (program, result.status) == ("probematch", 3 * result.err.startswith("Error"))
-        return result.out + result.err
-
-    return run
+def clone(desk):
+    with refresh.in_a_clone():
+        yield refresh.run
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "console")], ids=lambda p: p.name)
-def test_transcripts(clone, page):
-    for entry in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
-        line, _, shown = entry.partition("\n")
-        assert_alike(clone(line), shown)
+@pytest.mark.usefixtures("desk")
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if blocks(p, "(?:console|python)")], ids=lambda page: page.name
+)
+def test_examples_print_what_the_page_shows(page):
+    """After a change of wording, run `python docs/refresh.py PAGE`."""
+    text = page.read_text()
+    for printed, place in refresh.outputs(text):
+        assert_alike(printed, text[place])
+
+
+def test_a_page_is_refreshed_with_the_real_output():
+    page = "```python\nprint(6 * 7)\n```\n\n```text\n{}```\n\n```console\n{}```\n"
+    commands = "$ cd examples\n$ cat left.csv\n"
+    table = (ROOT / "examples/left.csv").read_text()
+    stale = page.format("41\n", commands + "old\n\nlines\n")
+    assert refresh.refreshed(stale) == page.format("42\n", commands + table)
 
 
 @pytest.mark.slow
 def test_the_readmes_first_command(clone):
     assert "tests planned" in clone(blocks(PAGES[0], "sh")[0].splitlines()[0])
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
-def test_python_examples(clone, page, capsys):
-    """A block of text right after an example is what it prints."""
-    names = {}
-    for block in blocks(page, "python"):
-        capsys.readouterr()
-        exec(block, names)
-        if shown := re.search(re.escape(block) + r"```\n\n```text\n([^`]*)", page.read_text()):
-            assert_alike(capsys.readouterr().out, shown[1])
-    assert names["pm"] is pm
 
 
 def test_the_example_tables_are_what_their_script_writes(clone):
