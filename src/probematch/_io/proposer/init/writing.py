@@ -4,12 +4,12 @@ import json
 import re
 import textwrap
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any
 
 import tomlkit
 from tomlkit.items import Table
 
 from probematch._io.description import Block, Column, People
+from probematch._io.programme_text import block_table
 from probematch._io.proposer.advice import ProgrammeVariants
 from probematch._io.proposer.init.drafting import Draft
 from probematch._io.proposer.init.pair_entries import Entry
@@ -73,41 +73,17 @@ def as_toml(draft: Draft, path_of: Callable[[str], str], encoding: str | None) -
 
 
 def _block(entry: Entry, path_of: Callable[[str], str], encoding: str | None) -> Table:
-    block, table = entry.block.model_copy(update={"encoding": encoding}), tomlkit.table()
-    paths = list(map(path_of, block.files))
-    table["file"] = paths if len(paths) > 1 else paths[0]
-    keys = block.model_dump(exclude_defaults=True, exclude={"file", "columns", "matrix"})
-    table.update(_inline_tables({k: x for k, x in keys.items() if (k, x) != ("header", 1)}))
-    if matrix := getattr(block, "matrix", None):
-        table["matrix"] = _inline({name: _column(x) for name, x in matrix.items()})
-    columns = tomlkit.table()
-    columns.update({name: _column(stated) for name, stated in block.columns.items()})
+    block = entry.block
+    stated = {"file": list(map(path_of, block.files)), "encoding": encoding}
+    header = None if block.header == 1 else block.header
+    table = block_table(block.model_copy(update=stated | {"header": header}))
+    columns = table.setdefault("columns", tomlkit.table())
     for number, doubt in enumerate(entry.doubts, 1):
         for line in _comment("Doubt: " + doubt):
             columns.add(tomlkit.comment(line))
         columns[f"doubt_{number}"] = UNSETTLED
     columns.add(tomlkit.nl())
-    table["columns"] = columns
     return table
-
-
-def _column(stated: object) -> Any:
-    if isinstance(stated, list):
-        return list(map(_column, stated))
-    if not isinstance(stated, Column):
-        return stated
-    keys = stated.model_dump(by_alias=True, exclude_defaults=True)
-    return keys["from"] if list(keys) == ["from"] else _inline(keys)
-
-
-def _inline(keys: Mapping[str, Any]) -> Any:
-    table = tomlkit.inline_table()
-    table.update(_inline_tables(keys))
-    return table
-
-
-def _inline_tables(keys: Mapping[str, Any]) -> dict[str, Any]:
-    return {key: _inline(x) if type(x) is dict else x for key, x in keys.items()}
 
 
 def _comment(message: MessageLike) -> list[str]:
