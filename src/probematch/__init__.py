@@ -35,10 +35,11 @@ def _as_frame(result: Any, backend: str) -> Any:
     return as_frame(result, backend)
 
 
-def _as_figure(result: Any) -> Any:
-    from probematch._views.registry import view_of
+def _as_figure(comparison: Any) -> Any:
+    from probematch._model.result import call_of
+    from probematch._views.comparison import ComparisonView
 
-    return view_of(result).figure()
+    return ComparisonView(comparison, call_of(comparison)).figure()
 
 
 def _in_a_notebook(result: Any) -> str:

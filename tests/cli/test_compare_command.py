@@ -33,7 +33,7 @@ def test_json_has_a_row_for_each_method_and_total(desk):
 def test_the_summary_says_what_a_budget_buys_in_80_columns(desk, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     run = desk.run("compare p.csv --budget 2 --total 0,1,3 --scenarios 10 --effort 0.1")
-    assert "to 2 each, 1 in all: 1 more test, 5.0000 ± 0.0000 more weight (5 a test)" in run.words
+    assert "1 in all: 1 more test brings 5.0000 ± 0.0000 more weight (5 for each test)" in run.words
     assert "83.33% ± 0.00" in run.out
     assert "idle 0 0.0000 ± 0.0000 6.0000 ± 0.0000" in run.words
     assert max(map(len, run.out.splitlines())) <= 80

@@ -52,7 +52,7 @@ def test_the_gain_of_screening(desk):
     planned = desk.run("plan arcs.csv --total 1 --untested allow --out w.csv --json").json
     assert near(planned["gain"], 0.2)
     words = desk.run("evaluate arcs.csv --plan w.csv --untested allow").words
-    assert re.search(r"gain over screening nothing more is about 0\.\d+ transplants", words)
+    assert re.search(r"no more crossmatches, the gain is about 0\.\d+ transplants", words)
 
 
 @pytest.mark.slow

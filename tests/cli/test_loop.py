@@ -76,8 +76,8 @@ def test_the_summary_gives_the_count_the_range_the_share_and_the_next_step(desk)
     words = desk.run("plan --total 3 --out w.csv", "my pairs.csv").words
     assert "3 tests planned, out of 4 untested pairs" in words
     assert (
-        "Expect about 3 matches, most likely exactly 3, if your chances are right; about 2."
-        in words
+        "Expect about 3 matches, most likely exactly 3, if your chances are right. If the chances "
+        "are a tenth too high, expect about 2." in words
     )
     assert "75.0% of what testing every pair would give" in words
     assert "probematch match 'my pairs.csv' --results w.csv" in words
@@ -140,7 +140,7 @@ def test_the_count_of_passed_pairs_says_that_it_leaves_out_the_withdrawn(desk):
     desk.write("who.csv", "id,presence\nx,0\ny,1\nz,1\n")
     desk.write("done.csv", "a,b,result\nx,y,passed\ny,z,passed\n")
     run = desk.run("match edges.csv --participants who.csv --results done.csv")
-    assert "the 1 pair that passed among those still present is" in run.words
+    assert "the 1 pair that passed among those still present, and" in run.words
 
 
 @pytest.mark.parametrize(

@@ -196,7 +196,7 @@ def test_a_tolerance_is_told(desk):
     desk.write("x.csv", "donor,donor_of,recipient,score\n" + "\n".join(rows))
     transplants, score = desk.run("match x.csv --json").json["levels"]
     assert transplants["tolerance"] == 0 < score["tolerance"] < 1e-4
-    assert "Yes, to within" in desk.run("match x.csv").words
+    assert "This is proved to within" in desk.run("match x.csv").words
 
 
 @pytest.mark.slow
@@ -296,7 +296,7 @@ def test_the_nearer_age_beats_the_better_score(desk):
     assert run.json["levels"][-1]["value"] == pytest.approx(10 + 2 * (3 + 60**2 / 100_000))
     assert "a chain ends at '3'" in run.err
     page = " ".join(re.sub("<[^>]*>", " ", Path("p.html").read_text()).split())
-    for words in "Cycle 1 3 2 O 40 1 B 25 4", "Highest UK score 16.072 Yes", "a chain ends at":
+    for words in "Cycle 1 3 2 O 40 1 B 25 4", "Highest UK score 16.072", "a chain ends at":
         assert words in page
 
 

@@ -111,7 +111,7 @@ def test_a_released_table_is_kept_whole_and_its_silence_is_told(desk):
         assert best["changes"]["removed"] == []
         assert [["N1", "R09"], ["D09", "R04"]] in best["chains"]
         assert "waiting_list_changes" not in best
-        assert "does not name the chains' last donors" in desk.run(command).words
+        assert "names no chain's last donor" in desk.run(command).words
 
 
 def test_the_page_rounds_and_says_whose_donor_each_is(desk):

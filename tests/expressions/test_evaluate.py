@@ -162,7 +162,9 @@ def test_refusals_name_the_key_and_the_cause(text, words):
     "text", ["hire.team = 'Lw'", "hire.team NOT IN ('law', 'Lw')", "'Lw' IN group.topics"]
 )
 def test_a_value_that_no_cell_holds_is_pointed_out(text):
-    with pytest.warns(ProbematchWarning, match="key: no cell of .* holds 'Lw'. Did you mean 'Law'"):
+    with pytest.warns(
+        ProbematchWarning, match="key: no cell of .* holds 'Lw'. The nearest is 'Law'"
+    ):
         values(text)
 
 

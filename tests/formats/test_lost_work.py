@@ -76,7 +76,7 @@ def test_matches_are_replaced_but_the_earlier_ones_are_kept(desk, name):
 def test_a_typed_table_with_our_own_columns_is_kept(desk, typed):
     desk.write("never.csv", typed)
     assert desk.run("match p.csv --out never.csv").err == (
-        "Warning: never.csv: it held something else, so the earlier file is kept as "
+        "Warning: never.csv: this run replaces it, so the earlier file is kept as "
         "never.earlier-1.csv.\n"
     )
     assert Path("never.earlier-1.csv").read_text() == typed

@@ -96,7 +96,7 @@ def test_reports_and_json_hold_no_further_column(desk, command):
 
 def test_the_summary_says_what_is_copied(desk):
     said = desk.run(f"match {TABLES} --carry Salary").words
-    assert "Carried along: Full name, E-mail, Title and Salary. Not copied: Notes, medical." in said
+    assert "the outputs: Full name, E-mail, Title and Salary. Not copied: Notes, medical." in said
 
 
 @pytest.mark.slow

@@ -278,4 +278,4 @@ def test_a_graph_from_a_file_has_the_best_copy_for_each_objective(desk):
 
 def test_an_out_with_the_name_of_a_compressed_file_is_refused(desk):
     desk.write("t.csv", "a,b\nx,y\n")
-    assert "this kind is not written" in desk.refused("match t.csv --out m.csv.gz")
+    assert "type of file cannot be written" in desk.refused("match t.csv --out m.csv.gz")

@@ -182,11 +182,11 @@ def test_ids_with_a_point_are_the_same_in_every_table(desk):
     assert (pairs, len(warned)) == ("3-4 5-6", 4)
 
 
-def test_a_summary_begins_with_what_was_read(desk):
+def test_a_summary_ends_with_what_was_read(desk):
     desk.write("p.csv", "Mentor,Mentee,Score,Notes\nr,x,1,hi\nr,y,2,\n")
     desk.write("who.csv", "Mentor,Max mentees,Phone\nr,2,0123\n")
     desk.write("no.csv", "a,b\nr,x\nr,q\n")
-    assert desk.run("match p.csv --participants who.csv --never no.csv").words.startswith(
+    assert desk.run("match p.csv --participants who.csv --never no.csv").words.endswith(
         "Read p.csv as a list of pairs: 2 pairs among 1 mentor and 2 mentees, of which 1 may never "
         "be matched. Columns used: Mentor "
         "and Mentee (the pair), Score (weight). Not used: Notes. Read who.csv as participants: 1 "

@@ -120,7 +120,7 @@ def test_a_name_is_never_kept(desk):
         (PAST, "--features result", "it is what is learnt"),
         (PAST, "h.csv", "would count twice"),
         (PAST, "--out h.csv", "this is an input"),
-        (PAST, "--out notes.txt", "this is no calibration"),
+        (PAST, "--out notes.txt", "this is not a calibration"),
     ],
 )
 def test_a_bad_history_is_refused_with_its_cause(desk, history, more, says):

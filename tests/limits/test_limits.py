@@ -202,8 +202,8 @@ def test_a_summary_names_those_whose_places_were_closed():
     short = said(conference(presence=[1] * 6 + [0, 1, 1]))
     assert "with 7 of 7 places filled" in short
     assert (
-        "Papers below their capacity: P1 has 2 of 3 and P2 has 2 of 3. Limits or a lack of "
-        "candidates closed 2 of that side's 9 places"
+        "Papers below their capacity: P1 has 2 of 3 and P2 has 2 of 3. Their capacities add up "
+        "to 9, but limits or a lack of candidates rule out 2 of those places"
     ) in short
     assert "below their capacity" not in said(conference())
 
@@ -232,7 +232,7 @@ def test_a_summary_lists_what_was_closed_and_counts_only_the_places_allowed(desk
     assert (
         'Closed under "A group project runs with enough students, or not at all": project' in said
     )
-    assert "the solver proved it" in said
+    assert "This is proved, and the answer was checked against every rule" in said
     closed = pm.match(pm.read_pool(job)).closed
     assert desk.run("match --json", job).json["closed"] == closed
 

@@ -146,7 +146,7 @@ def test_a_template_has_carried_columns(job):
 @pytest.mark.parametrize(
     ("template", "says"),
     [
-        ("Subject: x\n\n{% if name %}", "t.txt, line 3: this is no valid template"),
+        ("Subject: x\n\n{% if name %}", "t.txt, line 3: this is not a valid template"),
         ("{{ name | shout }}", "shout"),
         ("{% if false %}{{ pool }}{% endif %}", "has no 'pool'. Choose from id, name"),
         ("{{ columns.secret }}", "there is no 'secret'"),

@@ -159,5 +159,5 @@ def test_the_command_takes_commas_and_gives_the_levels(desk):
 def test_a_forecast_says_when_it_does_not_follow_the_objective(desk, verb):
     desk.write("x.csv", "a,b,weight,rank,p\nann,x,2,2,0.5\nann,y,2,1,0.5\n")
     command = f"{verb} x.csv --scenarios 50 --objective"
-    assert "not follow the objective 'weight,greedy'" in desk.run(f"{command} weight,greedy").words
+    assert "aim of the final match (weight,greedy)" in desk.run(f"{command} weight,greedy").words
     assert "not follow" not in desk.run(f"{command.replace('w.csv', 'v.csv')} weight").words

@@ -61,7 +61,7 @@ def test_a_column_that_does_not_fit_is_refused_until_it_is_ignored(desk, pairs, 
         ("x,y,never\ny,x,must", "", "lines 2 and 3: one pair is both must and never"),
         ("x,y,\nx,z,", "y,G\nz,H\nG,", "line 3: 'H' under 'within' is the id of no row"),
         ("x,y,\nx,z,", "y,z\nz,", "line 2: 'z' is in a pair"),
-        ("x,y,\nx,z,", "y,G\nG,H\nH,G", "lines 3 and 4: 'G' ends up within itself"),
+        ("x,y,\nx,z,", "y,G\nG,H\nH,G", "lines 3 and 4: 'G' is within itself"),
         ("x,y,\nx,z,", "x,G\ny,G\nG,", "members must be on one side"),
         ("x,y,\nx,z,\ny,z,", "y,G\nG,", "must join one side to the other"),
     ],
@@ -115,7 +115,7 @@ def test_participants_merge_by_id(desk):
         "a.csv",
         "b.csv",
     )
-    assert "2 of 2 students placed; 2 projects unused." in desk.run(command).words
+    assert "Both students are placed. Of the 4 projects, 2 are used." in desk.run(command).words
     desk.write("b.csv", "id,capacity\nVoss,1\nP1,2\n")
     assert "a.csv, line 2 and b.csv, line 3: 'capacity' is both '1' and '2'" in desk.refused(
         command

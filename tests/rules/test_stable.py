@@ -101,7 +101,7 @@ def test_it_uses_the_pairs_that_passed_and_follows_the_pools_own_objective():
     assert pm.match(tested).pairs == [(0, 2)]
     assert pm.explain(tested, 1).reason.startswith("The rankings of the two sides")
     assert (
-        "not follow the objective 'stable'"
+        "not follow the aim of the final match (stable)"
         in view_of(pm.evaluate(pool)).page().sections[-1].blocks[0]
     )
 
@@ -143,10 +143,10 @@ def test_a_tie_falls_to_each_as_often():
     ("pool", "options", "fault"),
     [
         (replace(SMALL.pool(), attributes={}), {}, "no column 'student_rank' or 'project_rank'"),
-        (SMALL.pool().with_rules(must=[(0, 2)]), {}, r"cannot heed the rule must for \(0, 2\)"),
+        (SMALL.pool().with_rules(must=[(0, 2)]), {}, r"allow for the rule must for \(0, 2\)"),
         (SMALL.pool().with_people(minimum=np.eye(5, dtype=int)[3]), {}, "the minimum of 3"),
-        (SMALL.pool(), {"keep": [(0, 2)]}, "cannot heed keeping"),
-        (SMALL.pool(), {"method": "karp_sipser"}, "cannot heed the method"),
+        (SMALL.pool(), {"keep": [(0, 2)]}, "allow for keeping"),
+        (SMALL.pool(), {"method": "karp_sipser"}, "allow for the method"),
         (SMALL.pool(), {"objective": "stable,weight"}, "stands alone"),
         (replace(SMALL, within=[-1, -1, 4, 4, -1]).pool(), {}, "must rank alike, but they give 0"),
         (Market({(0, 1): [1, 1], (1, 2): [1, 1]}, [1] * 3, [-1] * 3).pool(), {}, "needs two sides"),

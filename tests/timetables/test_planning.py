@@ -87,7 +87,7 @@ def test_tests_of_ones_own_method_that_do_not_fit_are_named():
 
 def test_verbs_that_cannot_heed_slots_say_so():
     pool = pm.Pool.from_arrays([0], [1], 0.5).with_slots([["Mon"], ["Tue"]])
-    with pytest.warns(pm.ProbematchWarning, match="probe does not heed the slots"):
+    with pytest.warns(pm.ProbematchWarning, match="probe ignores the slots"):
         pm.probe(pool, test=lambda a, b: True)
     with pytest.warns(pm.ProbematchWarning, match="no slot is kept free for 0 with 1"):
         pm.plan(pool.with_results(pending=[(0, 1)]), budget=1)

@@ -220,4 +220,6 @@ def _worksheet(given: Input) -> Table:
     try:
         return find_worksheet(given, {})
     except NoHeader:
-        raise InputError(f"{given.name}: it names no pairs. Head its ids a and b") from None
+        raise InputError(
+            f"{given.name}: it names no pairs. Head its columns of ids a and b"
+        ) from None

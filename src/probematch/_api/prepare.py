@@ -46,8 +46,8 @@ def warn_of_unused_slots(pool: Pool, verb: str) -> None:
     """For a verb that chooses tests, but no times for them."""
     if pool.timetable is not None:
         warn(
-            f"{pool.origin.place('participants')}{verb} does not heed the slots, so it may choose "
-            "two who are never free together. Only plan and compare heed them"
+            f"{pool.origin.place('participants')}{verb} ignores the slots, so it may choose "
+            "two who are never free together. Only plan and compare use them"
         )
 
 

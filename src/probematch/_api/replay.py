@@ -32,7 +32,7 @@ def replay(model: OnlineModel, record: Arrivals, options: OnlineOptions) -> Repl
     pool = record.pool
     if len(pool.limits):
         raise InputError(
-            f"{pool.origin.place()}an online policy cannot heed the limit {pool.limits.title(0)}. "
+            f"{pool.origin.place()}an online policy cannot keep the limit {pool.limits.title(0)}. "
             "Take it away, or use probe or match"
         )
     graph = pool.graph(~pool.never, pool.people.presence > 0, pool.weight)

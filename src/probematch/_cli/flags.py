@@ -15,7 +15,7 @@ from probematch._io.programme_file import VERBS
 from probematch._model.errors import RulesConflict
 from probematch._model.options.base import Spec, help_with_range
 from probematch._model.options.domains import OneOf, Switch, as_list
-from probematch._views.terminal import as_text
+from probematch._views.terminal import whole_summary
 from probematch._views.view import conflict_json
 
 _Request = TypeVar("_Request", bound=CommandRequest)
@@ -27,9 +27,7 @@ def execute_with_progress(request: CommandRequest) -> Answer:
 
 
 def print_summary(answer: Answer) -> None:
-    view = answer.view
-    read = "\n".join(view.what_was_read())
-    click.echo(as_text(read, *view.summary(), *answer.next_steps, wording=COMMAND_LINE))
+    click.echo(whole_summary(answer.view, answer.next_steps, COMMAND_LINE))
 
 
 def command_for(

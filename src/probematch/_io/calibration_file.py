@@ -58,7 +58,7 @@ def check_calibration_target(path: FilePath) -> None:
     if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on some bad paths)
         earlier = read_file(path)[1]
         if earlier.strip() and _FORMAT.encode() not in earlier:
-            loss = "this is no calibration, and what it holds would be lost"
+            loss = "this is not a calibration, and what it holds would be lost"
             raise refusal(os.fspath(path), loss, may_delete=True)
 
 

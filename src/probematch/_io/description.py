@@ -201,7 +201,7 @@ class Programme(Model):
         if sides is None:
             return None
         if len({side.strip().casefold() for side in sides} - {""}) < 2 or sides == ["b", "a"]:
-            raise ValueError("it needs two different names, with a before b if they are those")
+            raise ValueError("it needs two different names. If they are a and b, put a first")
         for side in {*sides} & _PAIR_COLUMNS:
             raise ValueError(f"{side!r} is the name of a column of pairs. Choose another")
         return sides

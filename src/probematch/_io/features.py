@@ -55,8 +55,8 @@ def feature_cells(table: Table, position: int) -> list[str]:
     if odd:
         raise table.error(
             odd,
-            f"{quoted(table.header[position])} holds numbers, but {quoted(cells[odd[0]])} is none. "
-            "Correct it, or empty the cell",
+            f"{quoted(table.header[position])} holds numbers, but {quoted(cells[odd[0]])} is not "
+            "a number. Correct it, or empty the cell",
         )
     numbers = read_numbers(table.with_column(FEATURE, cells), FEATURE).tolist()
     return ["" if number is None else format_number(number) for number in numbers]

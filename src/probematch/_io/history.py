@@ -173,7 +173,7 @@ def _distinct_tests(table: Table, a: Ints, b: Ints, passed: NDArray[np.bool_]) -
     if len(clashes := np.flatnonzero(passed != passed[rows[pair]])):
         raise table.error(
             np.flatnonzero(pair == pair[clashes[0]]),
-            "one pair has both passed and failed. Keep the result that holds. " + apart,
+            "one pair has both passed and failed. Keep the result that is right. " + apart,
         )
     if len(rows) < len(pair):
         repeated = np.flatnonzero(np.bincount(pair)[pair] > 1)
@@ -233,8 +233,8 @@ def _refuse_as_feature(table: Table, position: int) -> None:
     for column, reason in reasons.items():
         if table.positions.get(column) == position:
             raise table.header_error(
-                f"{quoted(table.header[position])} is no feature, since {reason}. Take it out of "
-                + Setting("features")
+                f"{quoted(table.header[position])} cannot be a feature, since {reason}. "
+                "Take it out of " + Setting("features")
             )
 
 

@@ -55,6 +55,7 @@ class ReadSummary:
     columns: Columns = Columns()
     carried: Sequence[str] | None = None  # of participants: the columns that outputs copy
     notes: Sequence[str] = ()  # further sentences
+    reminders: Sequence[str] = ()  # of what the input still lacks, which are no fine print
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,7 @@ def check_slots(pool: Pool) -> None:
     ):
         warn(
             f"{pool.origin.place('results')}no slot is kept free for {_names(pool, loose)}, "
-            "pending without one. Fill in the slot of each"
+            "since the worksheet gives none. Fill in the slot of each pending row"
         )
 
 
@@ -57,7 +57,7 @@ def book(
         return name, cut
     if callable(method) or sets_size(parameters or {}):
         left_out = _names(request.pool, np.setdiff1d(tests, cut.pairs))
-        warn(f"no slot was found for {left_out}, which {name} chose, so the plan goes without")
+        warn(f"no slot was found for {left_out}, which {name} chose, so the plan leaves that out")
         return name, cut
     return name, completed(request, cut, lambda rest: choose(rest, method, parameters)[1])
 

@@ -60,8 +60,11 @@ class CalibrationView(View[Calibration]):
             sentences(self._overall(), self._stated()),
             self._correlation_in_words(),
             Message("\n").join(self._features()),
-            sentences(self._log_loss_in_words(), self._caveats(), saved),
+            sentences(self._caveats(), saved),
         ]
+
+    def fine_print(self) -> list[Text]:
+        return [self._log_loss_in_words()]
 
     def page(self) -> Page:
         findings, result = self._findings, self.result
@@ -114,7 +117,7 @@ class CalibrationView(View[Calibration]):
         return sentences(
             f"{verdict}: the correlation is {level.mean:.2f},",
             f"most likely {level.low:.2f} to {level.high:.2f}.",
-            f"Beyond that, a programme's pass rate strays by about {spread:.1f} points."
+            f"Pass rates also differ between programmes, by about {spread:.1f} percentage points."
             if self._findings.programmes > 1
             else "",
         )
@@ -129,8 +132,8 @@ class CalibrationView(View[Calibration]):
         names = listing([printable(feature.name) for feature in features], most=12)
         if findings.gain_from_features <= _CLEAR * findings.error_of_gain:
             return [
-                f"The features tell nothing that luck would not: with {names}, tests that were "
-                "left out of the fit were forecast no better than without."
+                f"The features do not help: tests that were held back as a check were forecast no "
+                f"better with {names} than without."
             ]
         effects = {
             feature.name: self._effect(feature, int(start))
@@ -192,8 +195,8 @@ class CalibrationView(View[Calibration]):
         loss = self._findings.log_loss
         stated = "" if loss.stated is None else f", and your probabilities {loss.stated:.3f}"
         return (
-            f"On tests that were left out of the fit, the learnt chances had a log loss of "
-            f"{loss.learnt:.3f}{stated}. Less is better."
+            "As a check, some tests were held back and then forecast. The learnt chances had an "
+            f"error (log loss) of {loss.learnt:.3f}{stated}. Less is better."
         )
 
     def _caveats(self) -> str:

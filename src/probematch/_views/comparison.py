@@ -40,7 +40,7 @@ from probematch._views.view import View
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_CLOSE_CALLS = "A plan that is behind by less than about three of those may be as good as the best."
+_CLOSE_CALLS = "A method that is less than three standard errors behind may be as good as the best."
 
 
 class ComparisonView(View[Comparison]):
@@ -67,32 +67,28 @@ class ComparisonView(View[Comparison]):
         )
 
     def summary(self) -> list[Text]:
-        pool, best = self.pool, self._best
-        small_print = sentences(
-            budget_legend(pool, self.result.rows),
-            _CLOSE_CALLS if len(self._rivals[0]) > 1 else "",
-            assumptions(pool, best[0].expected.scenarios),
-            self._campaigns(),
-        )
-        steps = "\n".join([*self._steps(), *self._round_steps()])
         return [
-            self._background(),
-            budget_table(pool, best),
-            steps,
+            self._answer(),
+            budget_table(self.pool, self._best),
+            budget_legend(self.pool, self.result.rows),
+            "\n".join([*self._steps(), *self._round_steps()]),
             self._groups(),
+        ]
+
+    def fine_print(self) -> list[Text]:
+        return [
             self._methods(),
-            small_print,
+            _CLOSE_CALLS if len(self._rivals[0]) > 1 else "",
+            sentences(assumptions(self.pool, self._best[0].expected.scenarios), self._campaigns()),
         ]
 
     def page(self) -> Page:
         pool, vocabulary, best = self.pool, self.pool.vocabulary, self._best
-        ends = best if len(best) <= 2 else [best[0], best[-1]]
-        answer = sentences(*(_buys(row, vocabulary) for row in ends), self._background())
         figures = {
             f"{vocabulary.matches.capitalize()} from {_spent(row, vocabulary)}": (
                 f"{row.expected_matches.mean:,.1f}"
             )
-            for row in (best if len(best) <= 4 else ends)
+            for row in (best if len(best) <= 4 else self._ends)
         }
         everything, series = self.result.test_everything.mean, self._by_limits
         budgets: list[Block] = [budget_table(pool, best), budget_legend(pool, self.result.rows)]
@@ -114,7 +110,9 @@ class ComparisonView(View[Comparison]):
             ),
             assumptions_section(pool, best[0].expected.scenarios, rounds=self._most_rounds),
         ]
-        return Page(f"What each budget of {vocabulary.tests} buys", answer, figures, sections)
+        return Page(
+            f"What each budget of {vocabulary.tests} buys", self._answer(), figures, sections
+        )
 
     def figure(self) -> "Figure":
         fewest = min(row.rounds for row in self.result.rows)
@@ -142,6 +140,14 @@ class ComparisonView(View[Comparison]):
     def _best(self) -> list[ComparisonRow]:
         return [rivals[0] for rivals in self._rivals]
 
+    @property
+    def _ends(self) -> list[ComparisonRow]:
+        return self._best if len(self._best) <= 2 else [self._best[0], self._best[-1]]
+
+    def _answer(self) -> str:
+        buys = (_buys(row, self.pool.vocabulary) for row in self._ends)
+        return sentences(*buys, self._background())
+
     def _background(self) -> str:
         pool, vocabulary, everything = self.pool, self.pool.vocabulary, self.result.test_everything
         tests = counted(
@@ -153,8 +159,8 @@ class ComparisonView(View[Comparison]):
             gives = f"a total {vocabulary.weight} of {mean}"
         return sentences(
             tests_so_far(pool),
-            f"{capitalised(vocabulary.testing_all)} takes {tests}.",
-            f"Expect {gives} from that (standard error {error}).",
+            f"{capitalised(vocabulary.testing_all)} would take {tests}, and give {gives}",
+            f"(standard error {error}).",
             bound_caveat("That figure", everything),
             own_budgets(pool, has_rounds=self._most_rounds > 1),
         )
@@ -190,8 +196,8 @@ class ComparisonView(View[Comparison]):
             return ""
         number = f"{counts[0]:,} to {counts[-1]:,}" if len(counts) > 1 else f"{counts[0]:,}"
         return sentences(
-            f"Figures for several rounds are from {number} whole campaigns, whose later rounds",
-            "were planned quickly. Under Each round are the limits to give to plan.",
+            f"Figures for several rounds are from {number} simulated programmes, whose later",
+            "rounds were planned quickly. The column Each round has the budget for each round.",
             "Own budgets count anew in each round." if own_budgets(self.pool) else "",
         )
 
@@ -263,11 +269,11 @@ def budget_legend(pool: Pool, rows: Sequence[ComparisonRow]) -> str:
     """The legend of a table of budgets."""
     unproved = next((row.expected for row in rows if row.expected.bound), None)
     return sentences(
-        f"Share is of what {pool.vocabulary.testing_all} gives.",
-        "The best method is the heaviest of those that leave about the fewest places empty."
+        f"Share compares the plan with {pool.vocabulary.testing_all}.",
+        "The best method is the one that gives most, of those that come closest to the minimums."
         if rows[0].minimums_met
         else "",
-        "Gain is over screening nothing more." if rows[0].gain else "",
+        f"Gain compares it with holding no more {pool.vocabulary.tests}." if rows[0].gain else "",
         "No plan within the budget can beat the ceiling. After ± comes the standard error.",
         "" if unproved is None else bound_caveat("At least one plan's figure", unproved),
     )
@@ -334,7 +340,7 @@ def _round_step(pool: Pool, low: ComparisonRow, high: ComparisonRow) -> str:
     rounds = f"From {counted(low.rounds, 'round')} to {high.rounds}"
     start = f"{rounds}, with {limits}:" if limits else f"{rounds}:"
     if gain.mean <= 2 * gain.standard_error:
-        return f"{start} no gain that can be told here."
+        return f"{start} any gain is too small to measure."
     more, vocabulary = high.tests - low.tests, pool.vocabulary
     cost = f", with {_more_tests(more, vocabulary)}" if more > 0 else ""
     return f"{start} {' ± '.join(with_error(gain))} more {pool.measure}{cost}."
@@ -348,11 +354,11 @@ def _step(pool: Pool, low: ComparisonRow, high: ComparisonRow) -> str:
         return f"{start} no more tests are used."
     more = _more_tests(tests, vocabulary)
     if gain <= 2 * error:
-        return f"{start} {more}, for a gain too small to tell here."
+        return f"{start} {more}, for a gain too small to measure."
     added, error_text = with_error(estimate)
     rate = (
-        f"{vocabulary.weight} ({gain / tests:,.3g} a test)"
+        f"{vocabulary.weight} ({gain / tests:,.3g} for each {vocabulary.test})"
         if pool.counts_weight
-        else f"{vocabulary.matches} ({tests / gain:,.1f} {vocabulary.tests} a {vocabulary.match})"
+        else f"{vocabulary.matches} (one for every {tests / gain:,.1f} {vocabulary.tests})"
     )
-    return f"{start} {more}, {added} ± {error_text} more {rate}."
+    return f"{start} {more} bring{'s' if tests == 1 else ''} {added} ± {error_text} more {rate}."

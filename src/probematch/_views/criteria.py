@@ -8,20 +8,29 @@ from probematch._model.levels import Level
 from probematch._solvers.exchange.recourse import LARGEST
 from probematch._solvers.exchange.result import ExchangeSolution
 from probematch._views.blocks import MOST_ROWS, Block, TableBlock, sentences
-from probematch._views.formatting import printable
+from probematch._views.formatting import capitalised, printable
 
 _MOST_FALLBACKS = 12  # of one exchange
 
 
 def levels_table(levels: Sequence[Level], criteria: Sequence[str]) -> TableBlock:
-    """The value of each lexicographic level, and whether it is proved optimal."""
-    names = list(map(printable, criteria))
+    """The value of each lexicographic level and, unless all are, which are proved optimal."""
     columns = {
-        "Criterion, in order": [name[0].upper() + name[1:] for name in names],
+        "Criterion, in order": [capitalised(printable(name)) for name in criteria],
         "Value": [_figure(level.value) for level in levels],
-        "Proved": [_proof_status(level, is_first=i == 0) for i, level in enumerate(levels)],
     }
-    return TableBlock(columns, {"Criterion, in order", "Proved"})
+    if not all(level.proved for level in levels):
+        columns["Proved best"] = [_proof_status(x, is_first=i == 0) for i, x in enumerate(levels)]
+    return TableBlock(columns, columns.keys() - {"Value"})
+
+
+def proof_in_words(proof: str, levels: Sequence[Level]) -> str:
+    """A sentence on how an answer is known to be optimal."""
+    if proof == "certificate":
+        return "This is proved, and the proof was checked."
+    tolerance = max((level.tolerance for level in levels), default=0)
+    within = f" to within {tolerance:.2g}" if tolerance else ""
+    return f"This is proved{within}, and the answer was checked against every rule."
 
 
 def _figure(value: float) -> str:

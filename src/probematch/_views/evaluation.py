@@ -35,13 +35,10 @@ class EvaluationView(View[Evaluation]):
         return f"The expected {self.pool.value_name}, and the expected number of matches"
 
     def summary(self) -> list[Text]:
-        pool = self.pool
-        return [
-            self._subject(),
-            forecast_in_words(pool, self.result.forecast),
-            group_forecast(pool, self.result.forecast),
-            small_print(pool, self.result.forecast),
-        ]
+        return [self._answer(), group_forecast(self.pool, self.result.forecast)]
+
+    def fine_print(self) -> list[Text]:
+        return [small_print(self.pool, self.result.forecast)]
 
     def page(self) -> Page:
         pool, forecast = self.pool, self.result.forecast
@@ -50,12 +47,15 @@ class EvaluationView(View[Evaluation]):
             assumptions_section(pool, self.result.scenarios, errors_in_words(pool, forecast)),
         ]
         title = f"How many {pool.vocabulary.matches} to expect"
-        answer = sentences(self._subject(), forecast_in_words(pool, forecast))
-        return Page(title, answer, sections=sections)
+        return Page(title, self._answer(), sections=sections)
 
-    def _subject(self) -> str:
+    def _answer(self) -> str:
         pair = self.pool.vocabulary.pair
         tested = f"every {pair}" if self.call.options["tests"] == "all" else f"the plan's {pair}s"
         if self.plan_file is not None:
             tested = f"the {counted(self.tests, pair)} in {self.plan_file}"
-        return sentences(f"The forecast is for testing {tested}.", tests_so_far(self.pool))
+        return sentences(
+            forecast_in_words(self.pool, self.result.forecast),
+            f"The forecast is for testing {tested}.",
+            tests_so_far(self.pool),
+        )

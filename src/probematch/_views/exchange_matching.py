@@ -28,7 +28,7 @@ from probematch._views.blocks import (
     id_column,
     sentences,
 )
-from probematch._views.criteria import fallback_blocks, fallback_lines, levels_table
+from probematch._views.criteria import fallback_blocks, fallback_lines, levels_table, proof_in_words
 from probematch._views.drawing import routes_drawing
 from probematch._views.formatting import printable
 from probematch._views.matches import MOST_LINES, FinalMatchingView
@@ -98,7 +98,7 @@ class ExchangeMatchingView(FinalMatchingView[ExchangeMatching]):
             total = "an expected" if self._untested else "a total"
             headline += f", with {total} score of {figure(result.weight)}"
         return sentences(
-            f"{headline}.", self._sensitised_in_words(), self._optimality(), self._caveat()
+            f"{headline}.", self._sensitised_in_words(), self._verdict(), self._caveat()
         )
 
     def lines(self) -> Iterable[str]:
@@ -156,7 +156,10 @@ class ExchangeMatchingView(FinalMatchingView[ExchangeMatching]):
         arcs, gifts = self.result.changes, self.result.waiting_list_changes
         said = super()._changes(most)
         if arcs is not None and gifts is None and self.result.chains:
-            return [*said, "It does not name the chains' last donors, so those were chosen afresh."]
+            return [
+                *said,
+                "The earlier answer names no chain's last donor, so those were chosen anew.",
+            ]
         if gifts is None or not (gifts.removed or gifts.added):
             return said
         parts = [
@@ -277,21 +280,21 @@ class ExchangeMatchingView(FinalMatchingView[ExchangeMatching]):
     def _untested(self) -> int:
         return int((self._solution.pool.final_chance[self._solution.arcs] < 1).sum())
 
-    def _optimality(self) -> str:
-        result, solution, rules = self.result, self._solution, self._solution.pool.rules
+    def _verdict(self) -> str:
+        if not (unproved := self._solution.unproved):
+            return ""
+        aim = printable(aim_in_words(unproved[0].objective, self._solution.pool))
+        return f"This is not proved best: another answer may be better for the {aim}."
+
+    def optimality(self) -> str:
+        solution, rules = self._solution, self._solution.pool.rules
         if solution.unproved:
-            aim = printable(aim_in_words(solution.unproved[0].objective, solution.pool))
-            return f"This is not proved best: another answer may be better for the {aim}."
-        how = "the proof was checked" if result.proof == "certificate" else "the solver proved it"
-        margin = (
-            ", to within the margins shown"
-            if any(level.tolerance for level in solution.levels)
-            else ""
-        )
-        return (
+            return ""
+        return sentences(
             f"With cycles of up to {counted(rules.max_cycle, 'recipient')} and chains of up to "
-            f"{rules.max_chain}, nothing{self.constraints_clause()} is better by these criteria; "
-            f"{how}{margin}."
+            f"{rules.max_chain}, no other choice{self.constraints_clause()} does better on the "
+            "criteria shown.",
+            proof_in_words(self.result.proof, solution.levels),
         )
 
     def _levels_table(self) -> TableBlock:

@@ -93,7 +93,7 @@ class ExplanationView(View[Explanation]):
 
     def _answer(self, named: Callable[[Hashable], str] = printable) -> str:
         result, name = self.result, named(self.result.id)
-        listed = f"{counted(len(result.options), 'partner is', 'partners are')} listed."
+        listed = counted(len(result.options), "possible partner")
         caveat = "" if result.proved else "This answer is not proved best."
         if not result.partners:
             return sentences(
@@ -102,7 +102,7 @@ class ExplanationView(View[Explanation]):
                 caveat,
             )
         partners = listing(list(map(named, result.partners)), most=20)
-        return sentences(f"{name} is matched with {partners}. In all, {listed}", caveat)
+        return sentences(f"{name} is matched with {partners}, out of {listed}.", caveat)
 
     def _to_pass_on(self) -> str:
         return f'To pass on to {printable(self.result.id)}: "{_escaped(self.result.message)}"'

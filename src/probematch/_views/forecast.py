@@ -70,11 +70,13 @@ class ForecastView(View[Forecast]):
 
     def summary(self) -> list[Text]:
         return [
-            sentences(self._fitted(), f"It is saved in {self.saved_in}." if self.saved_in else ""),
-            f"{_headline(self.result)} This is by {self.result.basis}.",
+            sentences(_headline(self.result), self._fitted()),
             *_groups(self.result, self.result.model),
-            sentences(_karp_sipser(self.result), _ASSUMPTIONS),
+            f"The model is saved in {self.saved_in}." if self.saved_in else "",
         ]
+
+    def fine_print(self) -> list[Text]:
+        return [sentences(_ASSUMPTIONS, _method(self.result))]
 
     def page(self) -> Page:
         result, covered = self.result, 2 * self.result.matching_per_vertex
@@ -87,7 +89,7 @@ class ForecastView(View[Forecast]):
         sections = [
             Section("Each group's chance of a match", _groups(result, self.result.model)),
             Section("Assumptions", [sentences(_ASSUMPTIONS, _MODEL), caveat]),
-            Section("Method", [sentences(f"This is by {result.basis}.", _karp_sipser(result))]),
+            Section("Method", [_method(result)]),
         ]
         answer = sentences(_headline(result), self._fitted())
         return Page("How many will be matched", answer, figures, sections)
@@ -125,8 +127,10 @@ class OnlineForecastView(View[OnlineForecast]):
         )
 
     def summary(self) -> list[Text]:
-        result = self.result
-        return [_online_headline(result), _online_policies(result), _online_basis(result)]
+        return [_online_headline(self.result), _online_policies(self.result)]
+
+    def fine_print(self) -> list[Text]:
+        return [_online_basis(self.result)]
 
     def page(self) -> Page:
         result = self.result
@@ -157,7 +161,7 @@ def _headline(result: Forecast) -> str:
     covered = f"at most {2 * pairs:.2%}" if has_gap else f"{2 * pairs:.2%}"
     return sentences(
         f"The best matching covers {covered} of the participants:",
-        f"{pairs:.4f} pairs for each.",
+        f"{pairs:.4f} pairs for each participant.",
         f"The search stopped short, and it may be as low as {result.lower:.4f}." if has_gap else "",
     )
 
@@ -183,12 +187,13 @@ def _groups(result: Forecast, model: BlockModel) -> list[TableBlock | str]:
     return [TableBlock(columns, {"Group"}, [(group.least, group.most) for group in shares]), note]
 
 
-def _karp_sipser(result: Forecast) -> str:
+def _method(result: Forecast) -> str:
+    basis = f"The forecast rests on {result.basis}."
     if result.karp_sipser is None:
-        return ""
+        return basis
     if result.matching_per_vertex - result.karp_sipser < _VISIBLE:
-        return "Karp-Sipser, the quick heuristic, does as well."
-    return f"Karp-Sipser, the quick heuristic, covers {2 * result.karp_sipser:.2%}."
+        return f"{basis} Karp-Sipser, the quick heuristic, does as well."
+    return f"{basis} Karp-Sipser, the quick heuristic, covers {2 * result.karp_sipser:.2%}."
 
 
 def _online_headline(result: OnlineForecast) -> str:

@@ -10,8 +10,8 @@ from probematch._model.pool import Pool, Status
 from probematch._stochastic.estimate import Estimate
 
 _BOUNDS = {
-    "upper": "an upper bound: some scenarios counted for a bound on their optimum",
-    "lower": "a lower bound: some scenarios counted for the best answer found, without a proof",
+    "upper": "an upper bound: some scenarios were too hard to solve, and were counted generously",
+    "lower": "a lower bound: in some scenarios a better answer than the one found may exist",
 }
 
 
@@ -68,9 +68,9 @@ def percentage_cells(shares: list[Estimate]) -> list[str]:
 
 
 def tests_so_far(pool: Pool) -> str:
-    if not pool.has_results:
-        return ""
     count = np.bincount(pool.status, minlength=len(Status))
+    if count[Status.UNTESTED] == len(pool.status):
+        return ""
     return (
         f"So far {count[Status.PASSED]:,} passed, {count[Status.FAILED]:,} failed and "
         f"{counted(count[Status.PENDING], 'is', 'are')} pending."

@@ -71,6 +71,10 @@ class FinalMatchingView(View[_Result]):
         """The result in one paragraph, with which the summary and the page begin."""
 
     @abstractmethod
+    def optimality(self) -> str:
+        """What was sought, and the proof that nothing is better. It is empty without a proof."""
+
+    @abstractmethod
     def lines(self) -> Iterable[str]:
         """The matches as lines for a terminal."""
 
@@ -112,6 +116,7 @@ class FinalMatchingView(View[_Result]):
         return {} if self.result.changes is None else {"changes": self.result.changes}
 
     def remarks(self) -> str:
+        """What a summary says after the matches and the unmatched."""
         return ""
 
     def option_for_all(self) -> Setting:
@@ -127,13 +132,16 @@ class FinalMatchingView(View[_Result]):
             self.answer(),
             *self.details(),
             *self._changes(),
-            self._groups(),
             self._match_lines()
             if self.saved_in is None
             else f"The {self.noun} are in {self.saved_in}.",
             "\n".join(self.unmatched_lines()),
+            self._groups(),
             self.remarks(),
         ]
+
+    def fine_print(self) -> list[Text]:
+        return [self.optimality()]
 
     def _changes(self, most: int = MOST_LINES) -> list[str | Message | TableBlock]:
         if (changes := self.result.changes) is None:
@@ -177,7 +185,9 @@ class FinalMatchingView(View[_Result]):
                 Section(f"The {self.noun}", blocks if count else []),
                 [Section("Each group", [self._groups()]), self._unmatched()],
             ),
-            Section("Assumptions", [*self.assumptions(), self.vocabulary.caveat]),
+            Section(
+                "Assumptions", [self.optimality(), *self.assumptions(), self.vocabulary.caveat]
+            ),
         ]
         so_far = "" if self.call.pool is None else tests_so_far(self.pool)
         return Page(self.title, sentences(self.answer(), so_far), self.figures(), sections)
@@ -195,9 +205,10 @@ class FinalMatchingView(View[_Result]):
         """A caveat that results are still pending, or that untested pairs were taken as certain."""
         pool = self.pool
         if pool.has_results:
-            return "Pending results may still improve on it." if pool.count(Status.PENDING) else ""
+            pending = "Some results are still pending, so a later answer may be better."
+            return pending if pool.count(Status.PENDING) else ""
         return (
-            f"Every {self.vocabulary.pair} was taken as certain: add "
+            f"No results were given, so every {self.vocabulary.pair} was taken as certain: add "
             + Setting("results")
             + " to use only those that passed."
         )

@@ -30,8 +30,9 @@ from probematch._views.blocks import (
     id_column,
     sentences,
 )
-from probematch._views.criteria import levels_table
+from probematch._views.criteria import levels_table, proof_in_words
 from probematch._views.drawing import pool_drawing
+from probematch._views.formatting import capitalised
 from probematch._views.matches import MOST_LINES, FinalMatchingView
 from probematch._views.people import ParticipantLabels
 from probematch._views.sides import (
@@ -124,19 +125,17 @@ class MatchingView(FinalMatchingView[Matching]):
         total = figure(matching.weight) if is_expected else f"{matching.weight:,}"
         noun = "cost" if self._are_costs else "weight"
         weight = f", with a total {noun} of {total}" if self._has_weights else ""
-        matches = counted(matching.size, "match", "matches")
+        matches = counted(matching.size, self.vocabulary.match, self.vocabulary.matches)
         among = f" among {present}" if self.people.roles is None else ""
         headline = f"{matches}{among}{weight}."
-        return sentences(headline, sides_in_words(self._sides), self._optimality(), self._caveat())
+        return sentences(headline, sides_in_words(self._sides), self._verdict(), self._caveat())
 
     def details(self) -> list[Text]:
-        return [
-            self._levels_table(),
-            self._profile_in_words(),
-            closed_in_words(self.result.closed),
-            self.shortfall(),
-            short_of_minimum(self.result, self.people),
-        ]
+        return [self._levels_table(), self._profile_in_words()]
+
+    def remarks(self) -> str:
+        short = short_of_minimum(self.result, self.people)
+        return "\n".join([short, closed_in_words(self.result.closed), self.shortfall()])
 
     def shortfall(self) -> str:
         return short_of_capacity(self.result, self._sides, self.people)
@@ -204,15 +203,13 @@ class MatchingView(FinalMatchingView[Matching]):
 
     def figures(self) -> dict[str, str]:
         _, present, matched = self.participation()
+        figures = {capitalised(self.vocabulary.matches): f"{self.result.size:,}"}
         if self.people.roles is None:
             counts = {
                 "Participants matched": matched.sum(),
                 "Left unmatched": (present & ~matched).sum(),
             }
-            return {"Matches": f"{self.result.size:,}"} | {
-                name: f"{n:,}" for name, n in counts.items()
-            }
-        figures = {"Matches": f"{self.result.size:,}"}
+            return figures | {name: f"{n:,}" for name, n in counts.items()}
         for side in self._sides:
             title = f"{side.noun.many.capitalize()} {'used' if side.noun.is_offered else 'matched'}"
             figures[title] = f"{side.matched:,} of {len(side.members):,}"
@@ -257,7 +254,7 @@ class MatchingView(FinalMatchingView[Matching]):
             "A lottery decides between those."
             if pool is not None and self.result.proof != "none"
             else "",
-            "Groups played no part in the objective." if self.people.groups.names else "",
+            "Groups played no part in the choice." if self.people.groups.names else "",
         )
         return [text]
 
@@ -272,35 +269,30 @@ class MatchingView(FinalMatchingView[Matching]):
             usable += " among those still present"
         return usable
 
-    def _optimality(self) -> str | Message:
-        usable, options = self._usable_pairs(), self.call.options
+    def _verdict(self) -> str | Message:
+        """What the reader must know about how good the answer is: that it may not be the best."""
+        options = self.call.options
         if "method" not in options:
             return "The pairs were matched one at a time, and a better matching may exist."
-        if self.result.proof == "none" and self._is_from_highs:
-            return (
-                f"It chose from the {usable}, and meets the rules. It is not proved best: a higher "
-                + Setting("effort")
-                + " may improve it."
-            )
-        if self.result.proof == "none":
-            return (
-                f"The method '{options['method']}' sought many matches in the {usable}, and "
-                "gives no proof: " + Setting("method", "exact") + " may do better."
-            )
-        objective = "these criteria"
-        if self._meaning is not None:
-            objective = f"the objective '{options['objective']}' ({self._meaning.lower()})"
-        objective += f"; {self._proof_in_words()}."
-        if constraints := self.constraints_clause():
-            return f"It chose from the {usable}. No matching{constraints} is better for {objective}"
-        return f"No matching of the {usable} is better for {objective}"
+        if self.result.proof != "none":
+            return ""
+        if self._is_from_highs:
+            effort = Setting("effort")
+            return "It meets the rules, but is not proved best: a higher " + effort + " may help."
+        return (
+            f"The quick method '{options['method']}' chose from the {self._usable_pairs()}, and "
+            "gives no proof: " + Setting("method", "exact") + " may do better."
+        )
 
-    def _proof_in_words(self) -> str:
-        if self.result.proof == "certificate":
-            return "the proof was checked"
-        tolerance = max(level.tolerance for level in self.result.levels)
-        within = f" to within {tolerance:.2g}" if tolerance else ""
-        return f"the solver proved it{within}, and the rules were checked exactly"
+    def optimality(self) -> str:
+        if self.result.proof == "none":
+            return ""
+        aim = "given by the criteria above" if self._meaning is None else self._meaning.lower()
+        return sentences(
+            f"The aim was {aim}. The {self.vocabulary.matches} were chosen from the",
+            f"{self._usable_pairs()}, and no other choice{self.constraints_clause()} does better.",
+            proof_in_words(self.result.proof, self.result.levels),
+        )
 
     def _caveat(self) -> str | Message:
         if (pool := self._pool) is None:

@@ -33,11 +33,14 @@ class NoticesView(View[Notices]):
 
     def _answer(self) -> str:
         rows, words = self.result.rows, self.pool.vocabulary
-        news = f"their {words.tests}" if self.result.about == "tests" else f"their {words.matches}"
+        news = words.tests if self.result.about == "tests" else words.matches
         served = sum(row.count > 0 for row in rows)
+        lead = f"There {'is' if len(rows) == 1 else 'are'} {counted(len(rows), 'notice')}"
+        if served == len(rows):
+            return f"{lead}, telling everyone of their {news}."
         return (
-            f"There {'is' if len(rows) == 1 else 'are'} {counted(len(rows), 'notice')}: {served:,} "
-            f"for those who are told of {news}, and {len(rows) - served:,} for those who have none."
+            f"{lead}: {served:,} telling people of their {news}, and {len(rows) - served:,} "
+            "telling people that they have none."
         )
 
     def _files(self) -> str:

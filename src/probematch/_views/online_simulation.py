@@ -1,35 +1,15 @@
 """The view of a comparison of online policies."""
 
-from typing import Any
-
 from probematch._api.simulate_online import OnlineSimulation
-from probematch._views.blocks import (
-    Columns,
-    Page,
-    Section,
-    TableBlock,
-    Text,
-    attribute_columns,
-    estimate_columns,
-)
+from probematch._views.blocks import Page, Section, TableBlock
 from probematch._views.formatting import estimate_cells, percentage_cells, with_error
-from probematch._views.view import View
-
-_LEGEND = "Share is of that. Gain is over the first policy. After ± comes the standard error."
+from probematch._views.policy_simulation import PolicySimulationView
 
 
-class OnlineSimulationView(View[OnlineSimulation]):
+class OnlineSimulationView(PolicySimulationView[OnlineSimulation]):
     """The view of simulated online policies, beside the best matching in hindsight."""
 
-    def fields(self) -> dict[str, Any]:
-        return {"rows": self.result.rows, "optimum": self.result.optimum}
-
-    def table(self, rows: slice) -> Columns:
-        some = self.result.rows[rows]
-        return {
-            **attribute_columns(some, "policy"),
-            **estimate_columns(some, "expected_matches", "ratio", "gain"),
-        }
+    columns = "policy", "expected_matches", "ratio", "gain"
 
     def caption(self) -> str:
         optimum, options = self.result.optimum, self.call.options
@@ -39,10 +19,13 @@ class OnlineSimulationView(View[OnlineSimulation]):
             f"{optimum.scenarios:,} scenarios."
         )
 
-    def summary(self) -> list[Text]:
-        return [self.caption(), self._policies(), _LEGEND]
+    def legend(self) -> str:
+        return (
+            f"{self.caption()} Share compares each policy with that, and Gain with the first "
+            "policy. After ± comes the standard error."
+        )
 
-    def _policies(self) -> TableBlock:
+    def policies(self) -> TableBlock:
         rows = self.result.rows
         columns = {
             "Policy": [row.policy for row in rows],
@@ -55,7 +38,7 @@ class OnlineSimulationView(View[OnlineSimulation]):
     def page(self) -> Page:
         top = max(self.result.rows, key=lambda row: row.expected_matches.mean)
         matches = f"{top.expected_matches.mean:,.1f}"
-        figures = {"Matches expected": matches, "Of the optimum": f"{top.ratio.mean:.1%}"}
+        figures = {"Matches expected": matches, "Of the best possible": f"{top.ratio.mean:.1%}"}
         answer = f"The policy '{top.policy}' matched the most: about {matches} arrivals."
-        sections = [Section("Each policy", [self.caption(), self._policies(), _LEGEND])]
+        sections = [Section("Each policy", [self.policies(), self.legend()])]
         return Page("How many arrivals each policy matches", answer, figures, sections)

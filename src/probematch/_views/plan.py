@@ -97,9 +97,13 @@ class PlanView(View[Plan]):
             Message("\n").join(self._who_misses_out()),
             group_forecast(pool, plan.forecast),
             self._rounds(),
-            small_print(
-                pool, plan.forecast, guarantee=plan.at_least_cost, cost_of_slots=plan.slots_cost
-            ),
+        ]
+
+    def fine_print(self) -> list[Text]:
+        plan = self.result
+        costs = {"guarantee": plan.at_least_cost, "cost_of_slots": plan.slots_cost}
+        return [
+            sentences(_distance_from_best(plan), small_print(self.pool, plan.forecast, **costs))
         ]
 
     def page(self) -> Page:
@@ -124,7 +128,7 @@ class PlanView(View[Plan]):
             *overview,
             Section("What rounds would buy", [self._rounds()]),
             assumptions_section(pool, plan.expected.scenarios, errors),
-            Section("Guarantee", [plan.guarantee or ""]),
+            Section("Guarantee", [_distance_from_best(plan), plan.guarantee or ""]),
             *timetable_sections(plan),
             *by_person,
         ]
@@ -175,7 +179,9 @@ class PlanView(View[Plan]):
             )
         if (cost := plan.at_least_cost) is None:
             advice = (
-                "With " + Setting("at_least", "K") + ", a plan first gives everyone K where it can."
+                f"To give everyone at least K {vocabulary.tests} where that is possible, use "
+                + Setting("at_least", "K")
+                + "."
             )
             if lines:
                 return [*lines, advice]
@@ -206,19 +212,16 @@ class PlanView(View[Plan]):
         if not rounds_worth_trying(self.result):
             return ""
         plan, vocabulary = self.result, self.pool.vocabulary
-        everything = vocabulary.testing_all if vocabulary.has_own_test else "testing everything"
         room = Estimate(plan.test_everything.mean - plan.expected.mean, 0, 0)
         return (
-            f"The same {vocabulary.tests} usually gain more if they come in rounds, each planned "
-            "on the results so far. That could close part of the gap of "
-            f"{amount(self.pool, room)} to {everything}."
+            f"The same number of {vocabulary.tests} usually gives more in several rounds, each "
+            f"planned on the results so far. Rounds can add at most {amount(self.pool, room)}, "
+            f"which is what {vocabulary.testing_all} would add."
         )
 
     def _forecast(self) -> str:
         forecast = forecast_in_words(self.pool, self.result.forecast)
-        return sentences(
-            forecast, _share(self.result, self.pool.vocabulary), _distance_from_best(self.result)
-        )
+        return sentences(forecast, _share(self.result, self.pool.vocabulary))
 
     def _other_budgets(self, others: OtherBudgets) -> Section:
         pool, rows = self.pool, others.rows
@@ -257,11 +260,10 @@ def _share(plan: Plan, vocabulary: Vocabulary) -> str:
     if plan.test_everything.mean == 0:
         everything = capitalised(vocabulary.testing_all)
         return f"{everything} gave no {vocabulary.match} in any scenario either."
-    subject = "That is" if plan.gain is None else "The plan gives"
     # A rare pair of great weight may not have passed in any scenario that tested everything.
     share = f"{plan.share.mean:.1%} of" if plan.share.mean <= 1 else "all of"
     return sentences(
-        f"{subject} {share} what {vocabulary.testing_all} would give.",
+        f"This plan gives {share} what {vocabulary.testing_all} would give.",
         bound_caveat(f"The figure for {vocabulary.testing_all}", plan.test_everything),
     )
 
@@ -282,9 +284,9 @@ def _distance_from_best(plan: Plan) -> str:
         else "the best plan that ignores minimums"
     )
     return sentences(
-        f"Up to sampling error, it is within {thousandths / 10:g}% of {best}.",
-        f"It may be much closer, but the tighter bounds need {plan.pool.vocabulary.tests} that "
-        "are independent."
+        f"As far as the simulation can tell, this plan is within {thousandths / 10:g}% of {best}.",
+        f"It may be much closer, but that is hard to show where {plan.pool.vocabulary.tests} "
+        "depend on each other."
         if plan.pool.probit is not None and thousandths > 10
         else "",
     )

@@ -25,7 +25,7 @@ ABOUT_STANDARD_ERRORS = (
     "A standard error says only how well the simulation knows an average. It does not say how "
     "far the real outcome may stray from that average, nor whether the probabilities are right."
 )
-_MOST_LIKELY = "The likely range holds in at least 9 scenarios of 10."
+_MOST_LIKELY = "At least 9 scenarios in 10 fall within the likely range."
 
 
 def forecast_fields(pool: Pool, result: PlanForecastMixin) -> dict[str, Any]:
@@ -38,11 +38,13 @@ def forecast_fields(pool: Pool, result: PlanForecastMixin) -> dict[str, Any]:
 
 def forecast_in_words(pool: Pool, forecast: PlanForecast) -> str:
     """A forecast in a paragraph. Its standard errors are left to `errors_in_words`."""
-    subject = "Their"
+    subject = "The"
     if forecast.gain is not None:
         vocabulary = pool.vocabulary
         untested = f"have had no {vocabulary.test}" if vocabulary.has_own_test else "are untested"
-        subject = f"Some {untested} and may still fail. With each counted by its chance, their"
+        subject = (
+            f"Some of those {untested} and may still fail. With each counted by its chance, the"
+        )
     return sentences(
         _matches(pool, forecast),
         f"{subject} total {pool.vocabulary.weight} should be about "
@@ -53,25 +55,35 @@ def forecast_in_words(pool: Pool, forecast: PlanForecast) -> str:
         "" if forecast.gain is None else _gain(pool, forecast.gain),
         "" if forecast.minimums_met is None else _minimums(forecast.minimums_met),
         _empty_places(forecast.unfilled_places),
+        _if_less_likely(pool, forecast),
     )
 
 
 def _matches(pool: Pool, forecast: PlanForecast) -> str:
-    vocabulary = pool.vocabulary
-    (low, high), mean = forecast.matches.likely_range(), forecast.expected_matches.mean
-    usual, lower = roughly(mean), roughly(forecast.if_less_likely.mean)
+    low, high = forecast.matches.likely_range()
     spread = f"{low:,} to {high:,}" if low < high else f"exactly {low:,}"
-    noun = vocabulary.match if usual == "1" else vocabulary.matches
-    expect = f"Expect about {usual} {noun}, most likely {spread}"
-    if not (pool.possible & (pool.status < Status.PASSED) & ~pool.promised).any():
+    expect = f"Expect about {_about(pool, forecast.expected_matches)}, most likely {spread}"
+    if not _has_open_pairs(pool):
         return f"{expect}."
     is_learnt = pool.probit is not None and pool.probit.fit is not None
-    if usual == lower:
-        lower = "the same"
-    return (
-        f"{expect}, if {'the learnt' if is_learnt else 'your'} chances are right; about {lower} if "
-        "they are a tenth too high."
-    )
+    return f"{expect}, if {'the learnt' if is_learnt else 'your'} chances are right."
+
+
+def _if_less_likely(pool: Pool, forecast: PlanForecast) -> str:
+    if not _has_open_pairs(pool):
+        return ""
+    usual, lower = _about(pool, forecast.expected_matches), _about(pool, forecast.if_less_likely)
+    expect = "still expect" if usual == lower else "expect"
+    return f"If the chances are a tenth too high, {expect} about {lower}."
+
+
+def _has_open_pairs(pool: Pool) -> bool:
+    return bool((pool.possible & (pool.status < Status.PASSED) & ~pool.promised).any())
+
+
+def _about(pool: Pool, matches: Estimate) -> str:
+    number = roughly(matches.mean)
+    return f"{number} {pool.vocabulary.match if number == '1' else pool.vocabulary.matches}"
 
 
 def _minimums(met: Estimate) -> str:
@@ -87,11 +99,13 @@ def _minimums(met: Estimate) -> str:
 def _empty_places(places: Estimate | None) -> str:
     if places is None or places.mean == 0:
         return ""
-    return f"On average {roughly(places.mean)} of the places that they ask for stay empty."
+    return f"On average {roughly(places.mean)} of the places that the minimums ask for stay empty."
 
 
 def _gain(pool: Pool, gain: Estimate) -> str:
-    return f"The gain over screening nothing more is about {amount(pool, gain)}."
+    return (
+        f"Against holding no more {pool.vocabulary.tests}, the gain is about {amount(pool, gain)}."
+    )
 
 
 def amount(pool: Pool, estimate: Estimate) -> str:
@@ -110,7 +124,7 @@ def errors_in_words(pool: Pool, forecast: PlanForecast, **more: Estimate | None)
         **{name.replace("_", " "): estimate for name, estimate in more.items()},
     }
     parts = (f"{name} {' ± '.join(with_error(x))}" for name, x in named.items() if x is not None)
-    return f"With standard errors: {', '.join(parts)}."
+    return f"The averages, with their standard errors: {', '.join(parts)}."
 
 
 def group_forecast(pool: Pool, forecast: PlanForecast) -> TableBlock | str:
@@ -133,8 +147,8 @@ def assumptions(pool: Pool, scenarios: int) -> str:
         f"This rests on {scenarios:,} simulated scenarios, in which {chances_in_words(pool)}.",
         _final_match(pool),
         _objective_caveat(pool),
-        f"Scenarios choose {pool.vocabulary.untested('pairs')} by today's chances, so the real "
-        "match may do better."
+        f"The scenarios choose among {pool.vocabulary.untested('pairs')} by today's chances. The "
+        "real match will also learn from the new results, and may do better."
         if pool.allows_untested and pool.probit is not None
         else "",
     )
@@ -147,8 +161,8 @@ def _objective_caveat(pool: Pool) -> str:
     objective = printable(",".join(map(str, pool.goals)))
     sought = "the greatest weight" if pool.counts_weight else f"the most {pool.vocabulary.matches}"
     return (
-        f"The forecast does not follow the objective '{objective}' of the final "
-        f"match: each scenario is matched for {sought}, and the real match may differ."
+        f"The forecast does not follow the aim of the final match ({objective}): "
+        f"each scenario is matched for {sought}, and the real match may differ."
     )
 
 
@@ -156,7 +170,7 @@ def _final_match(pool: Pool) -> str:
     """What a forecast takes the final match to be, unless that goes without saying."""
     if isinstance(pool, PairPool) and pool.has_minimums:
         return (
-            "Each scenario fills as many of the minimums' places as it can, and then seeks weight."
+            "Each scenario first comes as close to the minimums as it can, and then seeks weight."
         )
     if not isinstance(pool, Exchange):
         return ""
@@ -187,7 +201,7 @@ def chances_in_words(pool: Pool, *, drop_outs: bool = True) -> str:
     if (probit := pool.probit) is None:
         both = f"{vocabulary.tests} and drop-outs" if drop_outs else vocabulary.tests
         return f"{both} are independent and follow the probabilities given{guess}"
-    source = "the calibration, with the doubt that it leaves"
+    source = "the calibration, allowing for its uncertainty"
     if probit.fit is None:
         source = f"the probabilities given{guess}"
     return (
@@ -210,7 +224,7 @@ def assumptions_section(pool: Pool, scenarios: int, errors: str = "", rounds: in
             f"{pool.vocabulary.tests} allow for both."
         )
     elif pool.has_results:
-        together = "The results so far tell about the people in them."
+        together = "The results so far also change the chances of those people's other pairs."
     stays = (
         "Nobody is expected to drop out."
         if (pool.people.presence[pool.people.presence > 0] == 1).all()

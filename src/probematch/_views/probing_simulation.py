@@ -1,19 +1,8 @@
 """The view of a comparison of probing policies."""
 
-from typing import Any
-
 from probematch._api.simulate_probing import ProbingSimulation
 from probematch._model.errors import counted
-from probematch._views.blocks import (
-    Columns,
-    Page,
-    Section,
-    TableBlock,
-    Text,
-    attribute_columns,
-    estimate_columns,
-    sentences,
-)
+from probematch._views.blocks import Page, Section, TableBlock, Text, sentences
 from probematch._views.formatting import (
     estimate_cells,
     own_budgets,
@@ -22,29 +11,20 @@ from probematch._views.formatting import (
     with_error,
 )
 from probematch._views.plan_forecast import ABOUT_STANDARD_ERRORS, chances_in_words, guess_caveat
-from probematch._views.view import View
+from probematch._views.policy_simulation import PolicySimulationView
 
 
-class ProbingSimulationView(View[ProbingSimulation]):
+class ProbingSimulationView(PolicySimulationView[ProbingSimulation]):
     """The view of simulated probing policies, by budget and with the best policy first."""
 
-    def fields(self) -> dict[str, Any]:
-        return {"rows": self.result.rows, "optimum": self.result.optimum}
-
-    def table(self, rows: slice) -> Columns:
-        some = self.result.rows[rows]
-        return {
-            **attribute_columns(some, "policy", "budget"),
-            **estimate_columns(some, "expected", "expected_matches", "ratio", "tests"),
-            **attribute_columns(some, "upper_bound"),
-        }
+    columns = "policy", "budget", "expected", "expected_matches", "ratio", "tests", "upper_bound"
 
     def caption(self) -> str:
         mean, error = self.result.optimum.mean, self.result.optimum.standard_error
         return f"Probing: the optimum has expected weight {mean:.6g} ± {error:.2g}"
 
-    def summary(self) -> list[Text]:
-        return [self._background(), self._policies(), f"{self._legend()} {self._assumptions()}"]
+    def fine_print(self) -> list[Text]:
+        return [self._assumptions()]
 
     def page(self) -> Page:
         result = self.result
@@ -62,7 +42,7 @@ class ProbingSimulationView(View[ProbingSimulation]):
         figures = {
             "Matches expected": f"{top.expected_matches.mean:,.1f}",
             "Tests expected": f"{top.tests.mean:,.1f}",
-            "Of the optimum": f"{top.ratio.mean:.1%}",
+            "Of the best possible": f"{top.ratio.mean:.1%}",
         }
         rule = "Pairs are tested one at a time, and a pair that passes is matched on the spot."
         close = (
@@ -70,7 +50,7 @@ class ProbingSimulationView(View[ProbingSimulation]):
         )
         caveat = "" if "sampler" in self.call.options else guess_caveat(self.pool)
         sections = [
-            Section("Each policy", [rule, self._policies(), sentences(self._legend(), close)]),
+            Section("Each policy", [rule, self.policies(), sentences(self.legend(), close)]),
             Section("Assumptions", [self._assumptions(), caveat, ABOUT_STANDARD_ERRORS]),
         ]
         return Page("In which order to test", answer, figures, sections)
@@ -79,7 +59,7 @@ class ProbingSimulationView(View[ProbingSimulation]):
     def _is_limited(self) -> bool:
         return self.result.rows[0].budget is not None or bool(own_budgets(self.pool))
 
-    def _legend(self) -> str:
+    def legend(self) -> str:
         if not self._is_limited:
             ceiling = ""
         elif self.pool.probit is None and "sampler" not in self.call.options:
@@ -88,7 +68,11 @@ class ProbingSimulationView(View[ProbingSimulation]):
             ceiling = (
                 "Tests may depend on each other, so the ceiling takes no account of the budget."
             )
-        return sentences("Share is of that optimum.", ceiling, "After ± comes the standard error.")
+        return sentences(
+            "Share compares each policy with knowing every result beforehand.",
+            ceiling,
+            "After ± comes the standard error.",
+        )
 
     def _background(self) -> str:
         pool, (mean, error) = self.pool, with_error(self.result.optimum)
@@ -100,7 +84,7 @@ class ProbingSimulationView(View[ProbingSimulation]):
             own_budgets(pool),
         )
 
-    def _policies(self) -> TableBlock:
+    def policies(self) -> TableBlock:
         budgets = [row.budget for row in self.result.rows]
         rows = sorted(
             self.result.rows, key=lambda row: (budgets.index(row.budget), -row.expected.mean)

@@ -1,4 +1,4 @@
-"""Read summaries in words, so that a misreading of an input shows before the answer does."""
+"""Read summaries in words, so that a misreading of an input can be noticed."""
 
 from probematch._io.origin import ReadSummary
 from probematch._io.words import plain
@@ -20,10 +20,10 @@ def in_words(summary: ReadSummary) -> str:
     paragraph = sentences(
         f"Read {printable(summary.name)} as {summary.layout}: {summary.contents}.",
         f"Columns used: {', '.join(used)}." if used else "",
-        f"Carried along: {_listed(carried)}." if carried else "",
+        f"Copied into the outputs: {_listed(carried)}." if carried else "",
         f"Not {'used' if summary.carried is None else 'copied'}: {unused}." if unused else "",
     )
-    return "\n".join([paragraph, *map(printable, summary.notes)])
+    return "\n".join([paragraph, *map(printable, [*summary.notes, *summary.reminders])])
 
 
 def _with_meaning(headers: list[str], column: str) -> str:

@@ -60,17 +60,19 @@ class ProbeView(MatchingView):
         return {**state, "tests": self.result.tests, **self.match_fields()}
 
     def answer(self) -> str:
-        best, tests = self.result, counted(self.result.tests or 0, "test")
+        best, words = self.result, self.pool.vocabulary
+        tests = counted(best.tests or 0, words.test, words.tests)
         weight = (
             f", with a total weight of {best.weight:,}" if has_weights(self.pool.weight) else ""
         )
-        score = f"{counted(best.size, 'match', 'matches')} from {tests}{weight}."
+        score = f"{counted(best.size, words.match, words.matches)} from {tests}{weight}."
         if self.next is None:
             return f"No pair is left to test. {score} The answers are in {self.worksheet}."
-        return f"So far {score} The next test is {in_words(self.next)}."
+        return f"The next {words.test} is {in_words(self.next)}. So far {score}"
 
     def summary(self) -> list[Text]:
-        return super().summary() if self.next is None else [self.answer(), *self.details()]
+        so_far: list[Text] = [self.answer(), *self.details(), self.remarks()]
+        return super().summary() if self.next is None else so_far
 
     def option_for_all(self) -> Setting:
         return Setting("json")

@@ -47,15 +47,18 @@ class Side:
         return self.takes_several and self.places < NO_LIMIT
 
     def in_words(self, verb: str) -> str:
+        """A sentence on how many members are matched, and how many places are filled."""
+        count, everyone = len(self.members), self.noun.count(len(self.members))
         if self.noun is OTHER:
-            return f"{self.noun.count(len(self.members))} in no pair"
-        text = f"{self.matched:,} of {self.noun.count(len(self.members))} {verb}"
-        if self.noun.is_offered:
-            text = f"{self.noun.count(len(self.unmatched))} unused"
-            text = text if len(self.unmatched) else f"all {self.noun.count(len(self.members))} used"
+            return f"Another {counted(count, 'is', 'are')} in no pair."
+        text = f"Of the {everyone}, {counted(self.matched, 'is', 'are')}"
+        if self.matched == count:
+            few = {1: f"The only {self.noun.one} is", 2: f"Both {self.noun.many} are"}
+            text = few.get(count, f"All {everyone} are")
+        text += f" {'used' if self.noun.is_offered else verb}"
         if self.has_places:
             text += f", with {self.filled:,} of {counted(self.places, 'place')} filled"
-        return text
+        return f"{text}."
 
     @property
     def unmatched_heading(self) -> str:
@@ -114,8 +117,7 @@ def _most_partners(matching: Matching) -> Ints:
 def sides_in_words(sides: list[Side]) -> str:
     verb = "placed" if any(side.noun.is_offered for side in sides) else "matched"
     ordered = sorted(sides, key=lambda side: (side.noun is OTHER, side.noun.is_offered))
-    text = "; ".join(side.in_words(verb) for side in ordered)
-    return f"{text[:1].upper()}{text[1:]}." if text else ""
+    return sentences(*(side.in_words(verb) for side in ordered))
 
 
 def sides_table(sides: list[Side]) -> TableBlock:
@@ -166,9 +168,9 @@ def short_of_capacity(matching: Matching, sides: list[Side], people: Participant
         counts += [""] * (len(short) - len(shown))
         said.append(
             f"{side.noun.many.capitalize()} below their capacity: "
-            f"{listing(counts, most=_MOST_SHORT)}. Limits or a lack of candidates closed "
-            f"{closed:,} of that side's {stated:,} places, and the count of places "
-            f"leaves {'that one' if closed == 1 else 'those'} out."
+            f"{listing(counts, most=_MOST_SHORT)}. Their capacities add up to {stated:,}, but "
+            f"limits or a lack of candidates rule out {closed:,} of those places, so only "
+            f"{counted(stated - closed, 'is', 'are')} counted."
         )
     return sentences(*said)
 

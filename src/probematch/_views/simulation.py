@@ -56,11 +56,13 @@ class SimulationView(View[Simulation]):
 
     def summary(self) -> list[Text]:
         tables = [self._policies(), self._outcomes(), *self._changes(), *self._groups()]
-        return [self._background(), *tables, self._legend(), self._assumptions()]
+        return [self._answer(), self._background(), *tables, self._legend()]
+
+    def fine_print(self) -> list[Text]:
+        return [self._assumptions()]
 
     def page(self) -> Page:
-        rows, words = self.result.rows, self.pool.vocabulary
-        top = max(rows, key=lambda row: row.matches.mean)
+        top, words = self._top, self.pool.vocabulary
         figures = {
             f"{words.matches.capitalize()} expected": f"{top.matches.mean:,.1f}",
             "Periods of waiting": "-" if top.waiting is None else f"{top.waiting.mean:,.1f}",
@@ -76,10 +78,14 @@ class SimulationView(View[Simulation]):
             Section("By group", self._groups()),
             Section("Assumptions", [self._assumptions(), *caveats]),
         ]
-        return Page("The pool over time", self._answer(top), figures, sections)
+        return Page("The pool over time", self._answer(), figures, sections)
 
-    def _answer(self, top: SimulationRow) -> str:
-        rows, words = self.result.rows, self.pool.vocabulary
+    @property
+    def _top(self) -> SimulationRow:
+        return max(self.result.rows, key=lambda row: row.matches.mean)
+
+    def _answer(self) -> str:
+        rows, top, words = self.result.rows, self._top, self.pool.vocabulary
         outcome = (
             f"about {top.matches.mean:,.1f} {words.matches} in "
             f"{counted(self.result.periods, 'period')}, from {top.tests.mean:,.0f} {words.tests}"
@@ -215,7 +221,7 @@ class SimulationView(View[Simulation]):
         has_bridges = any(row.chain_end == "bridge" for row in self.result.rows)
         return sentences(
             f"This rests on {self.result.replications:,} replications, in which {chances}.",
-            "All policies meet the same ones." if len(self.result.rows) > 1 else "",
+            "All policies face the same arrivals and results." if len(self.result.rows) > 1 else "",
             "A bridge donor stays as long as their recipient would have." if has_bridges else "",
             f"In each period they drop out with a chance of {dropout:g}."
             if has_bridges and dropout

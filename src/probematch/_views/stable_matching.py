@@ -38,7 +38,7 @@ class StableMatchingView(MatchingView):
         return TableBlock({**super().match_table(some).columns, **ranks}, words=self.end_titles())
 
     def details(self) -> list[Text]:
-        return [*map(self._ranks_in_words, self.result.ranks), self.shortfall()]
+        return [*map(self._ranks_in_words, self.result.ranks)]
 
     def sections(self) -> list[Section]:
         blocks: list[Block] = []
@@ -70,12 +70,14 @@ class StableMatchingView(MatchingView):
         )
         return [text]
 
-    def _optimality(self) -> str:
-        favoured = _side(self.result.ranks[0])
+    def _verdict(self) -> str:
+        return "It is stable: no two would both rather be matched with each other."
+
+    def optimality(self) -> str:
         return (
-            f"It chose from the {self._usable_pairs()}, of those that both sides ranked. It is "
-            "stable, which was checked: no two would both rather be matched with each other. With "
-            f"any ties broken by lottery, no stable matching is better for {favoured}."
+            f"The {self.vocabulary.matches} were chosen from the {self._usable_pairs()}, using "
+            "only those that both sides ranked. Stability was checked. With any ties broken by "
+            f"lottery, no stable matching is better for {_side(self.result.ranks[0])}."
         )
 
     @property

@@ -45,7 +45,7 @@ def slots_in_words(plan: Plan) -> list[str | Message]:
         price = f"about {amount(pool, cost)}, or {share:.1%}"
     elif cost.mean > 0:
         price = "too little to measure"
-    price = f"Against a plan without them, the slots cost {price}."
+    price = f"Having to fit the slots costs {price}."
     each = f"Each {pool.vocabulary.test} has a slot in which both are free." if plan.tests else ""
     people = ParticipantLabels.of(pool)
     apart = [

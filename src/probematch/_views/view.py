@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
@@ -16,9 +16,6 @@ from probematch._model.pool import Pool
 from probematch._model.result import Call
 from probematch._views.blocks import Columns, Page, Text
 from probematch._views.read_summary import in_words
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _Result = TypeVar("_Result")
 
@@ -73,20 +70,20 @@ class View(ABC, Generic[_Result]):
         return () if self.call.pool is None else tables_of(self.call.pool).accounts
 
     def what_was_read(self) -> list[str]:
-        """A paragraph on how each input was read. A summary begins with them."""
+        """A paragraph on how each input was read."""
         return list(map(in_words, self.read_summaries()))
 
     @abstractmethod
     def summary(self) -> list[Text]:
-        """The blocks of the summary for a terminal. Empty paragraphs are left out."""
+        """The answer for a terminal, in the user's own words. Empty paragraphs are left out."""
+
+    def fine_print(self) -> Sequence[Text]:
+        """What the answer rests on: methods, proofs and assumptions. It ends a summary."""
+        return []
 
     @abstractmethod
     def page(self) -> Page:
         """The page for a report or the app."""
-
-    def figure(self) -> "Figure":
-        """The main chart, for a result that has `to_figure`."""
-        raise NotImplementedError
 
     def json(self, invocation: Invocation) -> str:
         inputs: dict[str, Any] = {}

@@ -31,7 +31,7 @@ class Entry:
         change = f"changed to {quoted(now)}" if now else "emptied"
         return (
             f"{place}: meanwhile this was {change} elsewhere, so yours was not saved. "
-            "Enter it again if it holds"
+            "Enter it again if it is still right"
         )
 
     def require_no_conflict(self, place: str, now: str) -> None:

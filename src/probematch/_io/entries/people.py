@@ -110,7 +110,7 @@ def _begin_table(people: Participants, who: int, column: str, value: str, name: 
     columns[column] = [as_text_cell(value) * (each == who) for each in range(len(people))]
     with locked(name):
         if os.path.lexists(name):
-            raise WriteError(f"{name}: meanwhile it was made elsewhere. Nothing was changed")
+            raise WriteError(f"{name}: something else has just made this file. Nothing was changed")
         replace_file(name, table_file(name, "participants", columns, _COUNTS))
 
 

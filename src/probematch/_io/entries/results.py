@@ -61,5 +61,5 @@ def take_results(pool: Pool, name: str, returned: File) -> None:
         pairs = listing([f"{a} with {b}" for a, b in refusals], most=12)
         raise InputError(
             f"{returned.name}: its results were added to {name}, but for {pairs}. "
-            "There that has another result, or no row"
+            "That file already has another result there, or lacks the row"
         )

@@ -61,7 +61,7 @@ class NoticeTemplate:
         except TemplateSyntaxError as error:
             cause = one_line(error.message).removesuffix(".")
             place = location_in(self._name, [error.lineno])
-            raise InputError(place + f": this is no valid template. {cause}") from None
+            raise InputError(place + f": this is not a valid template. {cause}") from None
         except (RecursionError, SyntaxError):
             raise InputError(f"{self._name}: it is nested too deeply. Simplify it") from None
         if unknown:

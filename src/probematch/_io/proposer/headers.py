@@ -67,7 +67,7 @@ def check_mapping(columns: Mapping[str, str] | None) -> dict[str, str]:
     mapping = {EXCHANGE_NAMES.get(name, name): text for name, text in dict(columns or {}).items()}
     if unknown := [name for name in mapping if name not in _SYNONYMS | _FITTING]:
         known = ", ".join([*_SYNONYMS | _FITTING, *EXCHANGE_NAMES])
-        raise InputError(Setting("columns") + f" knows no {listing(unknown)}; use {known}")
+        raise InputError(Setting("columns") + f" cannot set {listing(unknown)}; use {known}")
     if not all(isinstance(header, str) and header.strip() for header in mapping.values()):
         raise InputError(Setting("columns") + " needs the text of a header for each column")
     for layout in PAIRS, PARTICIPANTS:  # one header may serve in two files

@@ -33,7 +33,7 @@ def read_column(name: str, parts: Sequence[Rows]) -> list[Attribute]:
     is_list = any(_has_lists(rows, name) for rows in parts)
     if name in _NUMBERS and is_list:
         rows = next(rows for rows in parts if _has_lists(rows, name))
-        raise rows.table.header_error(f"the {name} is one number, and no list. Name one column")
+        raise rows.table.header_error(f"the {name} must be one number, not a list. Name one column")
     if name.startswith(FURTHER):
         with suppress(InputError):
             return [_read(rows, name, kind) for rows in parts]
@@ -170,7 +170,7 @@ def read_dates(rows: Rows, name: str) -> Attribute:
             wanted = f"in the format {form!r}" if form else "such as 2027-01-31 14:00"
             raise rows.table.error(
                 cells.index(cell),
-                f"{quoted(cell)} under {quoted(rows.table.title(name))} is no date {wanted}. "
+                f"{quoted(cell)} under {quoted(rows.table.title(name))} is not a date {wanted}. "
                 'Correct it, or state the format, as in `format = "%d/%m/%Y %H:%M:%S"`',
                 name,
             )

@@ -50,11 +50,12 @@ def locate_table(block: Block, given: Input) -> Table:
 
 
 def position_of(table: Table, source: Header, key: str) -> int:
-    """The position of the column that `key` names. Case and punctuation only break ties."""
+    """The position of the column that `key` asks for. Case and punctuation only break ties."""
     if isinstance(source, int):
         if source > len(table.header):
             raise table.header_error(
-                f"{key} names column {source}, but there are only {len(table.header)}. Correct it"
+                f"{key} asks for column {source}, but there are only {len(table.header)}. "
+                "Correct it"
             )
         return source - 1
     found = positions_headed(table.header, source)
@@ -67,9 +68,9 @@ def position_of(table: Table, source: Header, key: str) -> int:
         headers = [header for header in table.header if header]
         nearest = get_close_matches(source, headers, n=1)
         raise table.header_error(
-            f"{key} names {source!r}, which is not among "
+            f"{key} asks for the header {source!r}, which is not among "
             f"{listing(list(map(quoted, headers)), most=12) or 'any headers'}. "
-            + (f"Did you mean {nearest[0]!r}?" if nearest else "Correct it")
+            + (f"The nearest is {nearest[0]!r}" if nearest else "Correct it")
         )
     return found[0]
 

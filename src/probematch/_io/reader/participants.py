@@ -155,7 +155,10 @@ def _within(roster: Roster, people: People, mode: str | None) -> Vertices:
     if len(circle := on_cycles(within)):
         rows_of_circle = np.flatnonzero(np.isin(people.who, circle))
         name = quoted(roster.ids[people.who[rows_of_circle[0]]])
-        raise stack.error(rows_of_circle, f"{name} ends up within itself. Correct it")
+        raise stack.error(
+            rows_of_circle,
+            f"{name} is within itself, directly or through others. Correct the column within",
+        )
     return within
 
 

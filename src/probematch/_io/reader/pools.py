@@ -235,7 +235,7 @@ def _check_for_exchange(job: Job) -> None:
     for rows, name in job.columns_among(("minimum", "within"), ("rank", "cost")):
         raise rows.table.header_error(
             f"an exchange has no {name}, so the column {quoted(rows.table.title(name))} cannot be "
-            "heeded. Take it away"
+            "used. Take it away"
         )
 
 

@@ -75,7 +75,7 @@ def apply_results(pool: AnyPool, tables: Sequence[Table]) -> AnyPool:
     if (is_clash := (found == Status.PASSED) & (status[pair] == Status.FAILED)).any():
         raise Stack([Rows(table=table) for table in tables]).error(
             np.flatnonzero(pair == pair[is_clash.argmax()]),
-            "one pair has both passed and failed. Keep the result that holds",
+            "one pair has both passed and failed. Keep the result that is right",
         )
     rounds = np.zeros(len(pool.a), dtype=np.int64)
     np.maximum.at(rounds, pair, np.concatenate([read_counts(x, "round", 1) for x in tables]))

@@ -164,7 +164,7 @@ def _positions(raw: Table, name: str, source: Header) -> list[int]:
     """One position, or for slots all those whose headers fit a pattern."""
     is_pattern = name == "slots" and WILDCARD in str(source) and source not in raw.header
     fitting = fitting_headers(raw.header, str(source)) if is_pattern else {}
-    return list(fitting) or [position_of(raw, source, f"the column {name}")]
+    return list(fitting) or [position_of(raw, source, f"`{name}` under `columns`")]
 
 
 def _slots_of(raw: Table, stated: Columns) -> TextColumn:

@@ -123,7 +123,7 @@ def with_booked_slots(pool: AnyPool, tables: Sequence[Table], pair: Ints) -> Any
     if (differs := (found != NO_SLOT) & (found != slot[pair])).any():
         raise stack.error(
             np.flatnonzero((pair == pair[differs.argmax()]) & (found != NO_SLOT)),
-            "one pair is booked in two slots. Keep the slot that holds",
+            "one pair is booked in two slots. Keep the slot that is right",
         )
     pool = replace(pool.with_people(timetable=timetable), slot=frozen(slot))
     is_open = (found != NO_SLOT) & (pool.status[pair] == Status.PENDING)

@@ -31,7 +31,7 @@ def latest_rows(parts: Sequence[Rows], who: Sequence[Ints], id_column: str) -> l
         earlier = np.sort(order[~np.roll(run_starts(everyone[order]), -1)])
         counts[earlier] = False
         names = dict.fromkeys(quoted(stack.cell(id_column, row)) for row in earlier.tolist())
-        message = f"there is a later row for {listing(list(names))}, which counts in place of this"
+        message = f"there is a later row for {listing(list(names))}, so this one is ignored"
         stack.warn(earlier, message)
     return stack.by_part(counts)
 

@@ -64,7 +64,7 @@ def summaries_of_verdicts(job: Job, pool: Pool, verdicts: Verdicts) -> list[Read
         for form in job.feedback
         for each in form.listings
     )
-    return [*summaries, replace(last, notes=_missing(pool, verdicts))]
+    return [*summaries, replace(last, reminders=_missing(pool, verdicts))]
 
 
 def _missing(pool: Pool, verdicts: Verdicts) -> list[str]:

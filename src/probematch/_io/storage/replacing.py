@@ -18,7 +18,7 @@ def write_output(
     inputs: Iterable[Source],
     *,
     extends: bytes = b"",
-    why: MessageLike = "it held something else",
+    why: MessageLike = "this run replaces it",
 ) -> None:
     """Write a file, and keep any other content that was there as `NAME.earlier-N`, with a warning.
 

@@ -36,7 +36,7 @@ def check_target(path: FilePath, inputs: Iterable[Source]) -> None:
         raise refusal(name, "this is an input, and would be lost")
     if Path(path).suffix.lower() in _UNWRITTEN_SUFFIXES:
         raise InputError(
-            f"{name}: this kind is not written. Choose a name that ends in .xlsx or .csv"
+            f"{name}: this type of file cannot be written. Choose a name that ends in .xlsx or .csv"
         )
     check_writable(path)
 

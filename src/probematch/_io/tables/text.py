@@ -84,7 +84,7 @@ def _decode(name: str, data: bytes, encoding: str | None) -> tuple[str, str]:
         return _strictly(name, data, "utf-8")
     if webencodings.lookup(encoding) is None:
         raise EncodingError(
-            Setting("encoding") + f" knows no {quoted(encoding)}. Give a name that web pages use, "
+            Setting("encoding") + f" cannot be {quoted(encoding)}. Give a name that web pages use, "
             "such as windows-1252, windows-1250, macintosh or shift_jis"
         )
     try:

@@ -39,7 +39,7 @@ def edited(table: Table, edit: Edit) -> bytes:
     if isinstance(grid, ParquetGrid):
         header = [*table.header, *edit.headers]
         return parquet_file(grid.name, header, _columns(grid, edit), edit.numbers, grid)
-    raise InputError(f"{table.name}: this kind is not written. Save it as .xlsx or .csv")
+    raise InputError(f"{table.name}: this type of file cannot be written. Save it as .xlsx or .csv")
 
 
 def _columns(grid: ParquetGrid, edit: Edit) -> list[list[str] | None]:

@@ -182,5 +182,5 @@ class Query:
 def _values_hint(value: str, column: Attribute) -> str:
     held = list(dict.fromkeys(item for _, item in items(column)))
     if nearest := get_close_matches(value, held, n=1):
-        return f"Did you mean {nearest[0]!r}?"
+        return f"The nearest is {nearest[0]!r}"
     return f"It holds {listing(list(map(repr, held)))}" if held else "It is empty"

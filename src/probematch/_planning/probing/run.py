@@ -151,7 +151,7 @@ class PoolRun:
                 "earlier or weigh more, and are not matched. Use match to choose among them"
             )
         if closed := sum(not self._state.is_open(pair) for pair in self._pending):
-            warn(f"{counted(closed, 'pending test is', 'pending tests are')} no longer called for")
+            warn(f"{counted(closed, 'pending test is', 'pending tests are')} no longer needed")
 
     def _name(self, pair: int) -> Pair:
         return self._pool.people.ids[self._pool.a[pair]], self._pool.people.ids[self._pool.b[pair]]

@@ -119,9 +119,9 @@ def _cost_in_words(
     if displaced:
         effect = f"leave {listing(displaced, most=3)} without a transplant"
     if difference:
-        return f"{lead}To use this donor would {effect} and {difference}."
-    verdict = "That is just as good in all, so the lottery decided."
-    return f"{lead}To use this donor would {effect}. {verdict}"
+        return f"{lead}Using this donor would {effect} and {difference}."
+    verdict = "That is just as good overall, so the lottery decided."
+    return f"{lead}Using this donor would {effect}. {verdict}"
 
 
 def _limit_in_the_way(best: ExchangeSolution, other: ExchangeSolution, arc: int) -> str:

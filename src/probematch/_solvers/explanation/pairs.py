@@ -129,13 +129,13 @@ class PairExplainer:
         elif self._full_limit(self._person) is not None:
             holder = self._holder(self._person, partner, edge, difference)
             obstacle = f"{self._label(partner)} had room. But {holder}"
-            subject = "To swap them would"
+            subject = "Swapping them would"
         else:
             obstacle, subject = "Both had a place free.", "This pair would"
         effects, loss = self._effects(difference), self._loss(difference)
         if loss or not effects:
             return f"{obstacle} {subject} {listing([*effects, loss or 'add nothing'])}."
-        tie = "That is just as good in all, so the lottery decided."
+        tie = "That is just as good overall, so the lottery decided."
         return f"{obstacle} {subject} {listing(effects)}. {tie}"
 
     def _full_limit(self, person: int) -> int | None:
@@ -219,7 +219,8 @@ class PairExplainer:
         if column is None or (column == "weight" and not self._has_weights):
             return f"give {counted(int(size), 'match', 'matches')} {more}"
         if level.equal_to is not None:
-            return f"give {size:,} {more} at {column} {level.equal_to:,}"
+            pairs = "pair" if size == 1 else "pairs"
+            return f"give {size:,} {more} {pairs} at {column} {level.equal_to:,}"
         total = "sum of ranks" if column == "rank" else f"total {column}"
         return f"{verb} the {total} by {figure(size)}"
 
@@ -227,8 +228,8 @@ class PairExplainer:
         if reason := self._obstacles.why_impossible(edge, self._pool.people):
             return reason
         if self._objective.perfect:
-            return "No matching that holds it covers everyone within the rules."
-        return "No matching that holds it meets every minimum."
+            return "No matching with this pair covers everyone within the rules."
+        return "No matching with this pair meets every minimum."
 
 
 def _rounded(total: int | Fraction) -> int | float:

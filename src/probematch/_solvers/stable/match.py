@@ -81,7 +81,7 @@ def _require_only_capacities(pool: PairPool, options: SolverOptions, keep: objec
     }
     if found := [name for name, is_there in others.items() if is_there]:
         raise InputError(
-            "a stable matching goes only by ranks, capacities and within, so it cannot heed "
+            "a stable matching goes only by ranks, capacities and within, so it cannot allow for "
             f"{found[0]}. Leave that out, or use another objective, such as "
             f"cardinality,min:{rank_column(people.side_names[0])}"
         )
