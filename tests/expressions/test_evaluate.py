@@ -166,6 +166,12 @@ def test_a_value_that_no_cell_holds_is_pointed_out(text):
         values(text)
 
 
+def test_the_alternatives_of_in_are_not_compared_with_each_other():
+    """No id is 'law', and that is no reason for a warning."""
+    text = "hire.team IN ('law', group.id)"
+    assert values(text) == values("hire.team = 'law' OR hire.team = group.id")
+
+
 def test_columns_read():
     text = "group.level > bid AND len(list_filter(b.topics, lambda t: t = 'x.y')) > 0"
     assert columns_read(text) == {"group.level", "bid", "b.topics"}

@@ -53,9 +53,11 @@ class Expression:
         absent = []
         for node in syntax.walk(self.tree):
             operands = syntax.children(node)
-            literals = [text for text in map(syntax.text_literal, operands) if text is not None]
-            for operand in operands if literals else []:
-                column = self.column(operand)
+            for place, operand in enumerate(operands):
+                # In `x IN (y, z)`, y and z are compared with x, and not with each other.
+                others = operands[:1] if place else operands[1:]
+                literals = [text for text in map(syntax.text_literal, others) if text is not None]
+                column = self.column(operand) if literals else None
                 if column and column.attribute.kind == "text" and _tests_equality(node, column):
                     held = {item for _, item in items(folded(column.attribute))}
                     name = ".".join(operand["column_names"])
