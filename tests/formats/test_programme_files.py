@@ -160,6 +160,7 @@ def test_the_arcs_of_an_exchange_can_be_computed(desk):
         (LISTED + 'position = "rank"', "`position` needs one end that is a list"),
         (LISTED + "[match]\nobjektive = 1", "match.objektive is unknown. The nearest is objective"),
         (LISTED + '[plan]\nbudget = "many"', "plan.budget must be a whole number"),
+        (LISTED + '[compare]\nprobing = "false"', "compare.probing must be True or False"),
         (LISTED + "[[limit]]\nmaximun = 1", "limit[1].maximun is unknown. The nearest is maximum"),
         (LISTED + '[candidates]\nrequire = ["wieght > 1"]', "wieght"),
         (LISTED + '[candidates.columns]\nprobability = "weight"', "comes to 2, which is not from"),

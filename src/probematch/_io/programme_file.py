@@ -17,7 +17,7 @@ from probematch._io.tables.text import decoded
 from probematch._model import services, size_limits
 from probematch._model.errors import InputError, listing
 from probematch._model.options.base import Spec
-from probematch._model.options.domains import FileName, as_list
+from probematch._model.options.domains import FileName, Switch, as_list
 
 VERBS = (
     "match",
@@ -114,7 +114,9 @@ def _option(spec: Spec, value: Any, folder: str) -> Any:
         if isinstance(value, list) and not spec.domain.is_repeatable:
             raise TypeError
         return spec.domain.parse([os.path.join(folder, x) for x in as_list(value)])  # noqa: PTH118
-    return spec.domain.check(spec.domain.parse([value]) if isinstance(value, str) else value)
+    # Text is read as a flag's would be. The flag of a switch has none, so "false" would turn it on.
+    is_typed = isinstance(value, str) and not isinstance(spec.domain, Switch)
+    return spec.domain.check(spec.domain.parse([value]) if is_typed else value)
 
 
 def _refusal(name: str, error: ValidationError) -> InputError:
