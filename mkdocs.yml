@@ -35,18 +35,26 @@ nav:
       - reference/cli.md
       - reference/output.md
       - reference/programme.md
+      - reference/programme-keys.md
+      - reference/recipes.md
+      - reference/expressions.md
+      - reference/init.md
       - reference/files.md
       - reference/layouts.md
-      - reference/expressions.md
+      - reference/sign-ups.md
       - reference/exchange-files.md
       - reference/graph-formats.md
+      - reference/worksheets.md
       - reference/rules.md
+      - reference/objectives.md
+      - reference/explain.md
       - reference/timetables.md
       - reference/simulation.md
       - reference/reports.md
       - reference/notices.md
       - reference/engine.md
       - reference/random-graphs.md
+      - reference/size-limits.md
       - reference/api.md
   - Internals:
       - internals/methods.md

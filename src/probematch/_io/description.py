@@ -1,6 +1,7 @@
 """The typed description of a programme's tables: what a programme file states, or a proposal.
 
-The reader obeys a description and guesses nothing. These models are the keys of `probematch.toml`.
+The reader obeys a description and guesses nothing. These models are the keys of `probematch.toml`,
+and `docs/programme_keys.py` makes the manual's reference from their docstrings.
 """
 
 from datetime import date, datetime
@@ -40,19 +41,26 @@ class Column(Model):
     """Where one column comes from, and how its cells are read."""
 
     source: Annotated[Header | None, Field(alias="from")] = None
-    """Its header, or its number from 1."""
+    """The column's header, or its number from 1. Case and punctuation matter only where two headers
+    differ in nothing else."""
     value: Scalar | None = None
     """One constant for all rows, in place of `from`."""
     values: dict[str, Scalar] = {}
-    """What words stand for, in any case. The word "" is the empty cell."""
+    """What the words in the cells stand for, in upper or lower case. The word `""` is the empty
+    cell, and the value `""` empties a cell. In `[[pairs]]`, the value `"never"` forbids the pair,
+    and `"unlisted"` says that the row lists no pair. A filled cell that is neither one of these
+    words nor of the column's type is refused."""
     separator: Annotated[str | None, Field(alias="list", min_length=1)] = None
-    """The separator of a list in a cell."""
+    """The separator between items, if each cell holds a list."""
     options: list[str] = []
-    """The items of a list that contain its separator."""
+    """The items that themselves contain that separator, and so must not be split."""
     type: Literal["text", "number", "flag"] | None = None
-    """By default a column holds numbers if all its filled cells do."""
+    """The type of the cells. By default a column has the type of its `values`, or else holds
+    numbers if all its filled cells do. A flag reads yes, no, true, false, 1, 0 and ticks. Ids are
+    always text."""
     format: str | None = None
-    """The format of a date, as for `strptime`."""
+    """The format of a date, in the codes of Python's `strptime`, such as `"%d/%m/%Y"`. A workbook's
+    dates and ISO 8601 are read whatever the format."""
 
 
 # An array of columns is a list with one item from each.
@@ -66,26 +74,35 @@ def as_columns(stated: Columns) -> list[Column]:
 
 
 class Block(Model):
-    """One table, or several exports of one form."""
+    """A block names one table, or several exports of one form, and says how to read it."""
 
     file: str | list[str] | None = None
-    """Its path, or a list of paths, relative to the programme file."""
+    """The path of a CSV, TSV, workbook or Parquet file, relative to the programme file. A list
+    names several exports of one form."""
     sheet: str | None = None
-    """The default is the only visible sheet that has the headers named."""
+    """The sheet of a workbook. The default is the only visible sheet that has the headers which the
+    block names."""
     encoding: str | None = None
-    """For text that is not UTF-8 and has no byte order mark."""
+    """The encoding of a text file that is not UTF-8 and has no byte order mark, such as
+    `"windows-1250"`."""
     separator: Annotated[str | None, Field(min_length=1, max_length=1)] = None
-    """Between cells. A space stands for any run of them."""
+    """The character between cells, such as `";"`. A space stands for any run of spaces. By default
+    it is detected."""
     decimal: Literal[".", ","] | None = None
     """The decimal mark, where the table's numbers do not show it."""
     header: Annotated[int | None, Field(ge=0)] = None
-    """The header's row, from 1, or 0 for none. The default is the first with the headers named."""
+    """The number of the header's row, from 1, or 0 if there is no header. The default is the first
+    row that has the headers which the block names."""
     only: dict[str, str | list[str]] = {}
-    """Read only the rows that hold one of these words, under each of these headers."""
+    """Read only the rows that hold one of these words under each of these headers. For one side of
+    a shared form, write `only = { Role = ["Mentor", "Both"] }`."""
     skip: dict[str, str | list[str]] = {}
-    """Leave out the rows that hold one of these words, under any of these headers."""
+    """Leave out the rows that hold one of these words under any of these headers, as in `skip = {
+    Student = "Total" }`."""
     columns: dict[str, Columns] = {}
-    """Our name, or one of your own, and where that column comes from."""
+    """The columns to read, as in `id = "Email Address"`. Each key is a name that probematch knows,
+    or one of your own. A list of columns is read as a list, with one item from each. One header
+    may serve twice."""
 
     @property
     def files(self) -> list[str]:
@@ -106,33 +123,49 @@ class Block(Model):
 
 
 class People(Block):
-    """A table of participants."""
+    """A table of participants.
+
+    Blocks are merged by `id`. A block with no `file` gives its constants to the whole side.
+    """
 
     side: str | None = None
-    """The side that they are on."""
+    """The side that these participants are on, which is one of `sides`."""
     override: bool = False
-    """Whether its filled cells replace those of earlier blocks."""
+    """Whether this block's filled cells replace those of earlier blocks. Otherwise cells that
+    disagree are refused."""
 
 
 class Groups(Block):
-    """A table of the groups that `within` names."""
+    """A table of the groups that `within` names, whose members share a capacity and a minimum."""
 
 
 class Pairs(Block):
-    """A table of facts about pairs."""
+    """A table of facts about pairs, whose two ends are the columns that are named as the sides.
+
+    Blocks are joined on the pair, and cells that disagree are refused. A file in a graph or
+    exchange format needs no `columns`.
+    """
 
     repeated: Repeated | None = None
-    """How the numbers of a pair that is listed more than once combine."""
+    """How to combine the numbers of a pair that this block lists more than once. The lowest number
+    is the best for `cost` and for a name that ends in `rank`."""
     format: Literal["edges"] | None = None
-    """For an edge list with comment lines or runs of blanks, whose `columns` are numbers."""
+    """Read the file as an edge list, which may have comment lines and runs of spaces. Its `columns`
+    are then given by number."""
     position: str | None = None
-    """The column that gets each item's place, from 1, where one end is a list."""
+    """Where one end is a list, each item makes a pair. This names the column that gets the item's
+    position in the list, from 1, as in `position = "rank"`."""
     matrix: dict[str, Columns] = {}
-    """One end with the pattern or the array of the headers that name it, and the cells' column."""
+    """Read the table as a matrix. One entry names the end that comes from the headers, as a pattern
+    or a list of headers. The other names the column that the cells become, as in `{ project =
+    "Rate [*]", weight = {} }`."""
 
 
 class Results(Block):
-    """The worksheet, or a form with each person's own verdicts."""
+    """The worksheet of tests, or a form with each person's own verdicts.
+
+    The worksheet need not exist before `plan --out` first writes it.
+    """
 
     side: str | None = None
     """The side whose verdicts these are. It is needed where the two sides share ids."""
@@ -154,38 +187,48 @@ class Candidates(Model):
     """Which pairs may be matched, and their computed columns."""
 
     source: Annotated[Literal["listed", "all"] | None, Field(alias="from")] = None
-    """The pairs that the tables list, or every pair."""
+    """Whether to start from the pairs that the `[[pairs]]` blocks list, or from every pair. The
+    default is `"listed"` if some block lists pairs, other than with one constant `rule`."""
     unlisted: float | int | None = None
-    """Allow each pair that no table lists, at this weight."""
+    """With two sides, also allow each pair that no table lists, at this weight."""
     require: list[str] = []
-    """The conditions that a pair must meet."""
+    """The conditions that a pair must meet, each an expression."""
     columns: dict[str, str] = {}
-    """An expression for `weight`, `probability`, `rank` or a column of your own."""
+    """An expression for each computed column: `weight`, `cost`, `probability`, `rank` or one of
+    your own."""
 
 
 class Words(Model):
     """What summaries, reports and the app call things."""
 
     test: str | None = None
+    """Your word for a test, such as `"interview"`."""
     match: str | None = None
+    """Your word for a match, such as `"placement"`."""
 
 
 class Slots(Model):
     """The times of the slots in which tests take place."""
 
     minutes: Annotated[int | None, Field(ge=1)] = None
+    """How long a test lasts. Without it, calendar events have no end."""
     timezone: str | None = None
+    """The time zone of the starts, by its IANA name, such as `"Europe/London"`."""
     starts: dict[str, datetime] = {}
+    """When each slot begins, by its label, as in `"10:00" = 2027-02-10T10:00:00`."""
 
 
 class Programme(Model):
-    """A whole job: its tables, its candidates, and the options of its verbs."""
+    """A whole job: its tables, its candidates, and the options of its commands."""
 
     version: Literal[1] = 1
+    """The version of the file's format."""
     sides: Annotated[list[str], Field(min_length=2, max_length=2)] | None = None
-    """The names of the two sides. Leave it out for one side, whose pairs have the ends a and b."""
+    """The names of the two sides, such as `["mentor", "mentee"]`. Leave it out if anyone may be
+    paired with anyone. The ends of a pair are then called `a` and `b`."""
     ids: Literal["loose", "exact"] | None = None
-    """Whether ids that differ only in case, spacing or a final full stop are one participant."""
+    """Whether ids that differ only in case, spacing or a final full stop are one participant
+    (`"loose"`) or several (`"exact"`)."""
     people: list[People] = []
     groups: list[Groups] = []
     pairs: list[Pairs] = []

@@ -40,17 +40,20 @@ class Limit(BaseModel):
     )
 
     name: str = ""
-    """How messages and `explain` speak of it."""
+    """What messages and `explain` call the limit. By default they spell out its keys."""
     per: Annotated[str | list[str] | tuple[str, ...], BeforeValidator(_as_tuple)] = ()
-    """Pairs that agree on these expressions form a group. Without any, all pairs are one group."""
+    """One or more expressions. Pairs that agree on all of them form a group, and each group is
+    counted separately. Without any, all pairs are one group."""
     where: str | None = None
-    """The condition that a pair must meet to be counted."""
+    """The condition that a pair must meet to be counted. By default every pair counts."""
     minimum: _Bound = None
-    """The fewest in each group: a number, or an expression that is constant in each."""
+    """The fewest pairs in each group: a whole number, or an expression that is constant within each
+    group. A fraction is rounded up, and an unknown value sets no bound."""
     maximum: _Bound = None
-    """The most in each group, in the same form."""
+    """The most pairs in each group, in the same form as `minimum`. A fraction is rounded down."""
     or_none: bool = False
-    """Whether a group's count may also be 0, in spite of its minimum."""
+    """Whether a group may have no pairs instead of reaching its minimum, as when a class either
+    runs with enough pupils or closes."""
 
     @model_validator(mode="after")
     def _check_bounds(self) -> Self:
