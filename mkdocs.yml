@@ -16,20 +16,22 @@ extra_css: [manual.css]
 
 nav:
   - Start: index.md
-  - Guides:
+  - concepts.md
+  - Running a programme:
       - guides/app.md
       - guides/walkthrough.md
       - guides/interviews.md
       - guides/projects.md
       - guides/reviewers.md
       - guides/exchange.md
-      - guides/over-time.md
       - guides/learning.md
+  - Analysis and research:
+      - guides/python.md
+      - guides/over-time.md
       - guides/probing.md
       - guides/online.md
       - guides/forecast.md
       - guides/cluster.md
-      - guides/python.md
       - guides/research.md
   - Reference:
       - reference/cli.md
@@ -59,6 +61,7 @@ nav:
 
 markdown_extensions:
   - mkdocs-click
+  - pymdownx.highlight: {pygments_lang_class: true}  # for manual.css
   - pymdownx.superfences
   - tables
   - toc: {permalink: true, toc_depth: 3}

@@ -34,7 +34,10 @@ def budget_chart() -> Figure:
         label = f"{row.budget} each: {row.share.mean:.0%}"
         axes.text(row.tests + 14, row.share.mean - 0.02, label, va="top")
     axes.text(len(pool.pairs), 0.94, f"all {len(pool.pairs)} pairs", ha="right", va="top")
-    axes.set(xlabel="Trial meetings", ylabel="Share of the value\nof trying every pair")
+    error = max(row.share.standard_error for row in rows)
+    note = f"The largest standard error is {error:.2%}."
+    axes.text(len(pool.pairs), 0.04, note, ha="right", color=GREY, size="small")
+    axes.set(xlabel="Trial meetings in all", ylabel="Share of the value\nof trying every pair")
     axes.set(xlim=(0, None), ylim=(0, 1.05))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     return figure
