@@ -77,6 +77,15 @@ def test_flags_add_to_the_file_and_override_it(forms):
     assert set(pm.read_pool("p.toml", probability=0.9).probability) == {0.9}
 
 
+def test_python_does_not_pass_over_a_commands_options_on_reading(forms):
+    forms.write("never.csv", "mentor,mentee\nann,cy\n")
+    forms.write("p.toml", TWO_FORMS + CLOSER + '[match]\nnever = "never.csv"\n')
+    with pytest.raises(pm.InputError, match=r"\[match\] states .* with never, .* to read_pool"):
+        pm.match(pm.read_pool("p.toml"))
+    assert pm.match(pm.read_pool("p.toml", never="never.csv")).pairs == [("bo", "di")]
+    assert forms.run("match p.toml --json").json["pairs"] == [["bo", "di"]]
+
+
 def test_a_promised_pair_is_a_candidate_whatever_the_conditions(forms):
     forms.write("must.csv", "Who,Whom\nbo,cy\n")
     rule = '[[pairs]]\nfile = "must.csv"\ncolumns = { a = 1, b = 2, rule.value = "must" }\n'

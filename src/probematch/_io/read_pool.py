@@ -1,20 +1,23 @@
 """A pool from a programme file, or from a table of pairs and the tables that go with it."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 from probematch._io.describing import job_of
 from probematch._io.description import Pairs, Programme
 from probematch._io.exchange.detect import is_dat
 from probematch._io.options import ReaderOptions
-from probematch._io.origin import Source, by_role, tables_of
+from probematch._io.origin import Source, Tables, by_role, tables_of
 from probematch._io.programme_file import ProgrammeFile, is_programme_file, read_programme_file
 from probematch._io.reader.inputs import Inputs
 from probematch._io.reader.job import Job
 from probematch._io.reader.read import read_programme
 from probematch._io.storage.files import FilePath
 from probematch._io.storage.targets import is_same_place
+from probematch._model.errors import InputError, listing
 from probematch._model.options.domains import as_list
 from probematch._model.options.keywords import verb
 from probematch._model.options.reading import FURTHER_TABLES, FileOptions
@@ -40,7 +43,23 @@ def read_pool(pairs: FilePath, options: FileOptions) -> Pool:
     >>> len(pool.ids), len(pool.pairs)
     (100, 793)
     """
-    return read_pool_files(pairs, options, may_be_calibrated=True)
+    pool = read_pool_files(pairs, options, may_be_calibrated=True)
+    if not is_programme_file(pairs):
+        return pool
+    tables, unset = tables_of(pool), FileOptions.model_fields.keys() - options.model_fields_set
+    stated_options = partial(_unless_too_late, tables, unset)
+    return replace(pool, origin=replace(tables, stated_options=stated_options))
+
+
+def _unless_too_late(origin: Tables, unset: Set[str], verb: str) -> Mapping[str, Any]:
+    """A verb's stated options. Those on reading are refused, since the pool was read without."""
+    options = origin.options_for(verb)
+    if missed := sorted(unset & options.keys()):
+        raise InputError(
+            f"{origin.place()}[{verb}] states how to read the tables, with {listing(missed)}, "
+            "but the pool has been read already. Give the same to read_pool"
+        )
+    return options
 
 
 def read_pool_files(
