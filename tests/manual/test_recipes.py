@@ -299,7 +299,8 @@ MATCH_RULES = {
         ROTA, holds=lambda pairs, _: 1 not in counts(pairs, lambda x: x.b.id, is_ann_or_bo).values()
     ),
     "Allow only two-way swaps": Rule(
-        EXCHANGE, holds=lambda arcs, _: has_short_routes(arcs, longest_cycle=2, longest_chain=0)
+        replace(EXCHANGE, share_listed=0.6),
+        holds=lambda arcs, _: has_short_routes(arcs, longest_cycle=2, longest_chain=0),
     ),
     "Limit the gap in age": Rule(EXCHANGE, lambda x: x.a.age <= x.b.age + 20),
     "Respect a hospital's capacity": Rule(EXCHANGE, holds=at_most(2, lambda x: x.b.hospital)),
