@@ -51,9 +51,9 @@ def read_pool(pairs: FilePath, options: FileOptions) -> Pool:
     return replace(pool, origin=replace(tables, stated_options=stated_options))
 
 
-def _unless_too_late(origin: Tables, unset: Set[str], verb: str) -> Mapping[str, Any]:
+def _unless_too_late(origin: Tables, unset: Set[str], verb: str) -> dict[str, Any]:
     """A verb's stated options. Those on reading are refused, since the pool was read without."""
-    options = origin.options_for(verb)
+    options = dict(origin.options_for(verb))
     if missed := sorted(unset & options.keys()):
         raise InputError(
             f"{origin.place()}[{verb}] states how to read the tables, with {listing(missed)}, "
