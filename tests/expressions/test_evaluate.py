@@ -21,6 +21,8 @@ PEOPLE = {
     "years": attribute([(1, 2), (2,), None]),
     "order": attribute([True, False, None]),
     "joined": attribute([datetime(2024, 3, 1), datetime(2024, 3, 11), None]),
+    "blank": attribute([None] * 3, int),
+    "blanks": attribute([None] * 3, int, is_list=True),
     "home town": attribute(["x", "y", None]),
 }
 PAIRS = {"bid": attribute([0.5, None]), "level": attribute([7, 8])}
@@ -68,6 +70,11 @@ def values(text):
         ("shared(group.years, hire.level) + shared(hire.years, 2)", [2, 0]),
         ("[year + 1 FOR year IN hire.years IF year > 1]", [(3,), None]),
         ("list_filter(group.topics, lambda t: t IN hire.topics)", [("Art", "art"), ()]),
+        ("group.team IN ('Équipe', hire.blank)", [True, True]),
+        ("coalesce(hire.blank, hire.team) = 'law'", [False, True]),
+        ("coalesce(abs(hire.blank) + list_sum(hire.blanks), 1)", [1, 1]),
+        ("coalesce(group.team IN hire.blanks OR hire.blank LIKE 'a%', true)", [True, True]),
+        ("shared(group.topics, hire.blank) + shared(hire.blanks, 'Art')", [0, 0]),
         ("list_sum(group.years)", [3, 3]),
         ("group.order AND NOT hire.order", [True, None]),
         ('hire."home town"', ["y", None]),

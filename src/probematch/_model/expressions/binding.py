@@ -98,7 +98,8 @@ class Binding:
             if isinstance(meaning, Expression):
                 bound = self._bind(meaning, meaning.tree, frozenset(), folds, depth + 1)
             else:
-                bound = syntax.parse_sql(self._reference(meaning, folds))
+                read = "NULL" if _is_untyped(meaning) else self._reference(meaning, folds)
+                bound = syntax.parse_sql(read)
             return bound | {"alias": node["alias"]}
         if folds and (text := syntax.text_literal(node)) is not None:
             return _with_text(node, fold(text))
@@ -137,7 +138,10 @@ class Binding:
     def _shared(self, source: Expression, call: Node) -> str | None:
         """`shared` of two participants' columns as a count of bits, which is far quicker."""
         operands = syntax.children(call)
-        columns = [each for each in map(source.column, operands) if each and each.owner != PAIR]
+        named = [each for each in map(source.column, operands) if each]
+        if len(operands) == 2 and any(map(_is_untyped, named)):
+            return "0::BIGINT"
+        columns = [each for each in named if each.owner != PAIR]
         if len(operands) != 2 or len(columns) != 2:
             return None
         x, y = columns
@@ -147,6 +151,11 @@ class Binding:
             for first, second in bit_sets(x.attribute, y.attribute) or []
         ]
         return " + ".join(counts)
+
+
+def _is_untyped(column: Column) -> bool:
+    """Whether every cell is empty. Such a column is read as numbers, but may be meant as text."""
+    return column.attribute.kind == "number" and not column.attribute.known.any()
 
 
 def _as_pattern(call: Node, operand: Node) -> Node | None:
