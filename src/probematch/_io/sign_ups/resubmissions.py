@@ -32,6 +32,14 @@ def one_row_each(table: Table, mode: str | None) -> tuple[Table, list[str]]:
     return table.take(rows[np.argsort(who[rows])]), list(number)
 
 
+def submission_times(table: Table) -> Column | None:
+    """The form's column of times as a programme file states it, in the likeliest format."""
+    if (position := _time_column(table)) is None:
+        return None
+    form = next(iter(_formats(table.cells[position])), None)
+    return Column(source=table.header[position] or position + 1, format=form)
+
+
 def _latest(table: Table, who: Ints) -> Mask:
     """Each person's last row by the form's times, if it has any, and otherwise their lowest."""
 

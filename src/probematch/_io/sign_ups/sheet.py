@@ -175,8 +175,13 @@ def _warn_of_unread_roles(table: Table) -> None:
         )
 
 
+def is_detail(header: str) -> bool:
+    """Whether a column goes from the sheet into the table of participants."""
+    return _CARRIED.fullmatch(plain(header)) is not None
+
+
 def _carried(table: Table) -> list[str]:
-    return [header for header in table.unrecognised() if _CARRIED.fullmatch(plain(header))]
+    return list(filter(is_detail, table.unrecognised()))
 
 
 def _look(answer: str) -> str:

@@ -220,9 +220,16 @@ def _new_rows(
     for column, position in positions.items():
         columns[position] = cells[column]
     about = _further(pool, carried(pool))
+    # A worksheet that was begun before the sides had names heads these columns as in `a_Name`.
+    earlier = {
+        f"{end}_{header}".casefold(): (ends, pool.people.details[header])
+        for end, ends in (("a", pool.a), ("b", pool.b))
+        for header in carried(pool)
+    }
     for position, header in enumerate(table.header):
-        if header in about and position not in positions.values():
-            ends, texts = about[header]
+        column = about.get(header) or earlier.get(header.casefold())
+        if column and position not in positions.values():
+            ends, texts = column
             columns[position] = [as_text_cell(texts[i]) for i in ends[pairs].tolist()]
     return zip(*columns, strict=True)
 

@@ -1,0 +1,1 @@
+"""Turning a folder that `probematch.json` describes into one that `probematch.toml` describes."""
