@@ -16,37 +16,47 @@ extra_css: [manual.css]
 
 nav:
   - Start: index.md
-  - Guides:
+  - concepts.md
+  - Running a programme:
       - guides/app.md
       - guides/walkthrough.md
       - guides/interviews.md
       - guides/projects.md
       - guides/reviewers.md
       - guides/exchange.md
-      - guides/over-time.md
       - guides/learning.md
+  - Analysis and research:
+      - guides/python.md
+      - guides/over-time.md
       - guides/probing.md
       - guides/online.md
       - guides/forecast.md
       - guides/cluster.md
-      - guides/python.md
       - guides/research.md
   - Reference:
       - reference/cli.md
       - reference/output.md
       - reference/programme.md
+      - reference/programme-keys.md
+      - reference/recipes.md
+      - reference/expressions.md
+      - reference/init.md
       - reference/files.md
       - reference/layouts.md
-      - reference/expressions.md
+      - reference/sign-ups.md
       - reference/exchange-files.md
       - reference/graph-formats.md
+      - reference/worksheets.md
       - reference/rules.md
+      - reference/objectives.md
+      - reference/explain.md
       - reference/timetables.md
       - reference/simulation.md
       - reference/reports.md
       - reference/notices.md
       - reference/engine.md
       - reference/random-graphs.md
+      - reference/size-limits.md
       - reference/api.md
   - Internals:
       - internals/methods.md
@@ -59,6 +69,7 @@ nav:
 
 markdown_extensions:
   - mkdocs-click
+  - pymdownx.highlight: {pygments_lang_class: true}  # for manual.css
   - pymdownx.superfences
   - tables
   - toc: {permalink: true, toc_depth: 3}
