@@ -89,7 +89,8 @@ def outputs(text: str) -> list[Output]:
 def refreshed(text: str) -> str:
     """The page's text with the real output of each example."""
     for printed, place in sorted(outputs(text), key=lambda each: -each.place.start):
-        text = text[: place.start] + printed + text[place.stop :]
+        lines = "".join(f"{line.rstrip()}\n" for line in printed.splitlines())
+        text = text[: place.start] + lines + text[place.stop :]
     return text
 
 

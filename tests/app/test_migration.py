@@ -443,7 +443,7 @@ def test_a_later_round_fills_the_columns_of_the_old_worksheet(desk):
     [
         ("Mentor,2", "Mentor,lots", "form.csv, line 2"),
         ("Hal,Mentee", "Hal,Guest", "form.csv, line 9"),
-        ("Team", "Unit", "names 'Team'"),
+        ("Team", "Unit", "header 'Team'"),
     ],
 )
 @pytest.mark.parametrize("was_edited", [False, True])

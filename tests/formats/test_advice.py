@@ -191,7 +191,7 @@ ADVICE = [
     Advice(
         f"{M} --encoding polish",
         "a,b\nŁucja,x".encode("cp1250"),
-        "--encoding knows no",
+        "--encoding cannot be",
         "Łucja-x",
         add="--encoding windows-1250",
     ),

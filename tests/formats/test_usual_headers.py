@@ -231,7 +231,7 @@ def test_other_workbooks_serve_as_every_table_and_are_never_written(desk, write)
     assert desk.run("plan p --results r --total 1 --out w.xlsx").status == 0
     rows = list(openpyxl.load_workbook("w.xlsx").active.values)
     assert (rows[1][:4], len(rows)) == (("7", "007", "accepted", "fine"), 3)
-    assert "not written" in desk.refused("plan p --total 1 --out w.ods")
+    assert "cannot be written" in desk.refused("plan p --total 1 --out w.ods")
 
 
 @pytest.mark.parametrize(

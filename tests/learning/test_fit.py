@@ -89,8 +89,7 @@ def test_features_of_both_kinds_with_gaps(desk):
     ).pool.probability
     assert np.abs(chances - true[[int(b) - n for _, b in pool.pairs]]).mean() < 0.025
     assert (
-        "The features tell nothing"
-        in desk.run("learn past.csv --features noise --out d.json").words
+        "The features do not help" in desk.run("learn past.csv --features noise --out d.json").words
     )
 
 

@@ -85,8 +85,8 @@ def test_the_command_says_what_to_give_plan(desk):
     assert "2+1 each" in desk.run(command).out
     assert Path("r.html").read_text().count("<svg") == 2
     assert "--rounds is for plans" in desk.refused("compare p.csv --probing --rounds 2")
-    advice = desk.run("plan p.csv --budget 2 --method top_k --out w.csv").out.splitlines()[-1]
-    assert advice == "  probematch compare p.csv --budget 2 --rounds 1,2 --method search"
+    advice = desk.run("plan p.csv --budget 2 --method top_k --out w.csv").out.splitlines()
+    assert "  probematch compare p.csv --budget 2 --rounds 1,2 --method search" in advice
 
 
 def test_a_steadied_mean_has_the_error_that_it_states():
