@@ -17,7 +17,8 @@ import numpy as np
 
 import probematch as pm
 from benchmarks import lemon, solvers
-from benchmarks.solvers import race
+from benchmarks.markdown import print_header, print_row
+from benchmarks.solvers import milliseconds, race
 from workloads.assignments import CAPACITATED
 from workloads.hard_matchings import nearest_halves
 
@@ -55,32 +56,24 @@ def or_tools(tail, head, capacity, cost, supply):
     return flow.optimal_cost()
 
 
-def table(peers, rows, repeats):
-    """Each row has a name, our solver, and for each peer the ways to call it."""
-    print(f"| Problem | Ours, ms | {', ms | '.join(peers)}, ms | Ratio to the faster |")
-    print("| --- |" + " ---: |" * (len(peers) + 2))
-    ratios = []
-    for name, mine, *theirs in rows:
-        races = [[race(mine, way, repeats) for way in ways] for ways in theirs]
-        own = statistics.median(seconds for peer in races for seconds, _ in peer)
-        leads = [min(ratio for _, ratio in peer) for peer in races]
-        ratios.append(min(leads))
-        times = " | ".join(f"{1000 * own * lead:,.0f}" for lead in [1, *leads])
-        print(f"| {name} | {times} | {ratios[-1]:.2f} |", flush=True)
-    mean = statistics.geometric_mean(ratios)
-    print(f"| Geometric mean |{' |' * (len(peers) + 1)} **{mean:.2f}** |\n")
-
-
 def with_capacities(options):
-    def row(name):
-        problem = CAPACITATED[name](options.seed)
+    results = []
+    for generate in CAPACITATED.values():
+        problem = generate(options.seed)
         peers = [
-            [partial(as_flow, solve, has_source, *problem) for has_source in (False, True)]
+            partial(as_flow, solve, has_source, *problem)
             for solve in (or_tools, lemon.cheapest_flow)
+            for has_source in (False, True)
         ]
-        return name, partial(ours, *problem), *peers
-
-    table(["OR-Tools", "LEMON"], map(row, CAPACITATED), options.repeats)
+        races = [race(partial(ours, *problem), peer, options.repeats) for peer in peers]
+        times, ratios = zip(*races, strict=True)
+        results.append((statistics.median(times), min(ratios)))
+    times, ratios = zip(*results, strict=True)
+    print(
+        f"\nThe mean speed-up over the faster peer is **{statistics.geometric_mean(ratios):.1f}**, "
+        f"and the least is {min(ratios):.1f}. "
+        f"Our times are {milliseconds(min(times))} to {milliseconds(max(times))} ms."
+    )
 
 
 def long_paths(options):
@@ -92,12 +85,12 @@ def long_paths(options):
         assignment.solve()
         return assignment.optimal_cost()
 
-    def row(side):
+    print_header("Vertices a side", "Ours, ms", "OR-Tools, ms", "Speed-up", text_columns=0)
+    for side in 5_000, 20_000, 50_000:
         problem = nearest_halves(options.seed, side)
         mine = partial(solvers.ours, *problem, "min_weight_perfect")
-        return f"`nearest_halves`, {side:,} a side", mine, [partial(by_or_tools, *problem)]
-
-    table(["OR-Tools"], map(row, [5_000, 20_000, 50_000]), options.repeats)
+        seconds, ratio = race(mine, partial(by_or_tools, *problem), options.repeats)
+        print_row(f"{side:,}", milliseconds(seconds), milliseconds(ratio * seconds), f"{ratio:.2f}")
 
 
 def scenarios(options, probability=0.7, count=40):
@@ -118,13 +111,14 @@ def scenarios(options, probability=0.7, count=40):
     if abs(np.mean(optima) - estimate.mean) > 5 * error:
         raise SystemExit(f"the means differ: {np.mean(optima)} and {estimate}")
     print(
-        f"bids: {mine:.0f} scenarios a second, OR-Tools {max(rates):.1f}: {mine / max(rates):.1f}\n"
+        f"\nOn `bids`, `evaluate` solves {mine:.0f} scenarios a second, which is "
+        f"{mine / max(rates):.1f} times as many as a loop around OR-Tools."
     )
 
 
 def plans(options):
     """A tenth of each problem. Each on the first side may have one test more than their places."""
-    print("| Problem | `top_k` | `search` | Its standard error | CPU, s |\n| --- |" + " ---: |" * 4)
+    print_header("Problem", "`top_k`, %", "`search`, %", "Standard error", "CPU, s")
     for name, problem in CAPACITATED.items():
         sizes = {side: max(problem.keywords[side] // 10, 30) for side in ("left", "right")}
         shrunk = (
@@ -139,9 +133,8 @@ def plans(options):
         start = time.process_time()
         plan = pm.plan(pool, scenarios=400, threads=1)
         shares = 100 * np.array([simple, plan.expected.mean, plan.expected.standard_error])
-        cells = " | ".join(f"{share:.2f}" for share in shares / plan.upper_bound)
-        print(f"| {name} | {cells} | {time.process_time() - start:.0f} |", flush=True)
-    print()
+        cells = (f"{share:.2f}" for share in shares / plan.upper_bound)
+        print_row(f"`{name}`", *cells, f"{time.process_time() - start:.0f}")
 
 
 def rules(options):
@@ -163,21 +156,19 @@ def rules(options):
     ruled = pm.Pool.from_arrays(u, v, weight=weight, minimum=minimum, **limits)
     ruled = ruled.with_rules(never=never, must=rng.permutation(earlier)[:100].tolist())
     busiest = int(np.bincount(v).argmax())
-    calls = {
-        "`match` without rules": partial(pm.match, plain),
-        "`match` with rules": partial(pm.match, ruled),
-        "`explain` a paper": partial(pm.explain, ruled, 0),
-        f"`explain` the busiest reviewer, with {np.bincount(v).max():,} bids": partial(
-            pm.explain, ruled, busiest
-        ),
-    }
-    times = np.min(
-        [list(map(cpu_seconds, calls.values())) for _ in range(2 * options.repeats)], axis=0
+    calls = [
+        partial(pm.match, plain),
+        partial(pm.match, ruled),
+        partial(pm.explain, ruled, 0),
+        partial(pm.explain, ruled, busiest),
+    ]
+    times = np.min([list(map(cpu_seconds, calls)) for _ in range(2 * options.repeats)], axis=0)
+    with_rules, paper, reviewer = times[1:] / times[0]
+    print(
+        f"\nWith these rules, `match` takes {with_rules:.1f} times as long as without them. "
+        f"`explain` takes {paper:.1f} times as long for a paper, and {reviewer:.1f} times for the "
+        f"busiest reviewer, who has {np.bincount(v).max():,} bids."
     )
-    print("| On `reviews` | ms | Ratio to the first |\n| --- | ---: | ---: |")
-    for name, seconds in zip(calls, times, strict=True):
-        print(f"| {name} | {1000 * seconds:,.0f} | {seconds / times[0]:.2f} |")
-    print()
 
 
 def cpu_seconds(call):
@@ -194,7 +185,7 @@ def peak_megabytes(seed):
 def memory(options):
     with multiprocessing.get_context("spawn").Pool(1) as fresh:
         peak = fresh.apply(peak_megabytes, [options.seed])
-    print(f"schools: the whole process peaks at {peak:.0f} MB")
+    print(f"\nThe process that solves `schools` peaks at {peak:.0f} MB.")
 
 
 PARTS = {

@@ -6,7 +6,6 @@ The graphs have 2 to about 150 vertices, loops and parallel edges, and one in ei
 """
 
 import argparse
-from collections import Counter
 
 import numpy as np
 
@@ -44,9 +43,7 @@ def check(seed):
         best = pm.match(graph, objective="cardinality", capacity=capacity)
         if 2 * best.size == (n if capacity is None else capacity.sum()):
             raise
-        objective = "proved to have no perfect matching"
     best.verify()
-    return objective
 
 
 def main():
@@ -54,13 +51,12 @@ def main():
     parser.add_argument("--graphs", type=int, default=1_000_000)
     parser.add_argument("--first", type=int, default=0)
     options = parser.parse_args()
-    verified = Counter()
     for seed in range(options.first, options.first + options.graphs):
         try:
-            verified[check(seed)] += 1
+            check(seed)
         except pm.ProbematchError as error:
             raise SystemExit(f"seed {seed}: {error}") from None
-    print(f"{verified.total():,} certificates verified: {dict(verified)}")
+    print(f"All {options.graphs:,} certificates passed `verify()`.")
 
 
 if __name__ == "__main__":

@@ -72,11 +72,11 @@ def fastest_seconds(matrices, repeats):
 
 
 def table(heading, problems, options):
-    """Times are in ms for one matrix. The ratios are the fastest peer's time over each of ours."""
+    """Times are in ms for one matrix. A speed-up is the fastest peer's time over ours."""
     names = [name for name in problems if not options.matrices or name in options.matrices]
     if not names:
         return
-    print(f"| {heading} | {' | '.join(SOLVERS)} | Ratio | Ratio for `match` |")
+    print(f"| {heading} | {' | '.join(SOLVERS)} | Speed-up | Speed-up of `match` |")
     print("| --- |" + " ---: |" * (len(SOLVERS) + 2))
     ratios = []
     for name in names:
@@ -93,7 +93,7 @@ def table(heading, problems, options):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("matrices", nargs="*", help=", ".join(GENERATED | REAL_MATRICES))
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=2)
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     fastest_seconds([np.eye(2)], 1)  # load every solver before any clock counts

@@ -3,7 +3,8 @@
 Usage: python -m benchmarks.exchange_screening [POOL ...] [--totals 3,10,30] [--samples 100]
 
 A pool is a number of recipients to generate, or a file in the folder that PROBEMATCH_DATA names.
-Arcs that a file gives no probability pass with a chance of 0.7.
+Arcs that a file gives no probability pass with a chance of 0.7. Without a pool, the cases of the
+manual are run.
 """
 
 import argparse
@@ -16,12 +17,21 @@ from pathlib import Path
 import numpy as np
 
 import probematch as pm
+from benchmarks.markdown import print_header, print_row, with_error
 from probematch._planning.choose import choose
 from probematch._planning.request import PlanningRequest
 from probematch._stochastic.parallel.workers import Threads
 from probematch._stochastic.scenarios import Scenarios, Stream
 from probematch._stochastic.simulate import simulate
 from workloads.greedy_screening import greedy_edges
+
+TOTALS = {
+    "50": (3, 10, 30),
+    "100": (3, 10, 30),
+    "200": (3,),
+    "public/kidney/inesc/70_01_all.input": (3, 10, 30),
+    "public/kidney/preflib/00036-00000071.wmd": (3, 10),
+}
 
 
 def pool_named(name):
@@ -54,24 +64,26 @@ def measure(pool, total, greedy, scenarios):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("pools", nargs="*", default=["50", "100"])
+    parser.add_argument("pools", nargs="*")
     parser.add_argument("--totals", default="3,10,30")
     parser.add_argument("--samples", type=int, default=100)
     parser.add_argument("--scenarios", type=int, default=2000)
     options = parser.parse_args()
     totals = sorted(map(int, options.totals.split(",")))
-    print(
-        "| Pool | Total | No tests | Greedy | `search` | Lead | Greedy, CPU s | `search`, CPU s |"
-    )
-    print("| --- |" + " ---: |" * 7)
-    for name in options.pools:
+    titles = "No tests", "Greedy", "`search`", "Lead", "Greedy, CPU s", "`search`, CPU s"
+    print_header("Pool", "Total", *titles)
+    for name, sizes in (dict.fromkeys(options.pools, totals) or TOTALS).items():
         pool = pool_named(name).under(untested="allow")
-        for total, greedy, greedy_seconds in timed_greedy_plans(pool, totals, options.samples):
+        for total, greedy, greedy_seconds in timed_greedy_plans(pool, sizes, options.samples):
             means, lead, seconds = measure(pool, total, greedy, options.scenarios)
-            cells = [Path(name).stem, total, *(f"{mean:.2f}" for mean in means)]
-            cells += [f"{lead.mean:.2f} ± {lead.standard_error:.2f}"]
-            cells += [f"{greedy_seconds:.1f}", f"{seconds:.1f}"]
-            print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+            print_row(
+                Path(name).stem,
+                total,
+                *(f"{mean:.2f}" for mean in means),
+                with_error(lead.mean, lead.standard_error, 2),
+                f"{greedy_seconds:.1f}",
+                f"{seconds:.1f}",
+            )
 
 
 if __name__ == "__main__":

@@ -1,9 +1,13 @@
-"""The CPU time to select candidates by expressions, beside NumPy code written for the same job."""
+"""The CPU time to select candidates by expressions, beside NumPy code written for the same job.
+
+Usage: python -m benchmarks.expressions
+"""
 
 import time
 
 import numpy as np
 
+from benchmarks.markdown import print_header, print_row
 from probematch._model.attributes import Attribute
 from probematch._model.expressions.candidates import select
 from probematch._model.expressions.scope import Scope
@@ -54,11 +58,11 @@ def main():
         return function(*arguments), time.process_time() - start
 
     expected, peer = timed(by_numpy)
-    print("| Conditions | Pairs that fit | CPU, s | Times NumPy's |\n| --- | ---: | ---: | ---: |")
+    print_header("Order of the conditions", "CPU, s", "Multiple of NumPy's time")
     for name, require in ("Numbers first", REQUIRE), ("Text first", REQUIRE[::-1]):
         weights, taken = timed(by_expressions, require)
         assert np.array_equal(weights, expected)
-        print(f"| {name} | {len(weights):,} | {taken:.1f} | {taken / peer:.0f} |")
+        print_row(name, f"{taken:.1f}", f"{taken / peer:.0f}")
 
 
 if __name__ == "__main__":

@@ -1,17 +1,14 @@
 """Forecasts for random block models, against exact matchings of graphs drawn from them.
 
 Usage: python -m benchmarks.forecast [--models M] [--n N] [--graphs G]
-
-A forecast's CPU time includes its group shares and Karp-Sipser's figure. The first also pays for
-importing SciPy.
 """
 
 import argparse
-import time
 
 import numpy as np
 
 import probematch as pm
+from benchmarks.markdown import with_error
 
 
 def random_model(number):
@@ -21,13 +18,6 @@ def random_model(number):
     while not (rates := upper + np.triu(upper, 1).T).any(axis=0).all():
         upper = np.triu(rng.uniform(0.2, 1, upper.shape) * (rng.random(upper.shape) < 0.5))
     return pm.BlockModel(fractions, rates * rng.uniform(1, 9) / (fractions @ rates @ fractions))
-
-
-def timed_forecast(model):
-    start = time.process_time()
-    forecast = pm.forecast(model)
-    assert None not in (forecast.groups, forecast.karp_sipser)
-    return forecast, time.process_time() - start
 
 
 def measure(model, n, seeds):
@@ -43,24 +33,16 @@ def main():
     parser.add_argument("--graphs", type=int, default=4)
     options = parser.parse_args()
     rows = []
-    print("classes  forecast     exact  its error  seconds  basis")
     for number in range(options.models):
         model = random_model(number)
-        forecast, seconds = timed_forecast(model)
         seeds = range(number * options.graphs, (number + 1) * options.graphs)
         exact, error = measure(model, options.n, seeds)
-        pairs = forecast.matching_per_vertex
-        rows.append((abs(pairs - exact), error, seconds, forecast.proved))
-        print(
-            f"{len(model.fractions):7}  {pairs:.6f}  {exact:.6f}  {error:9.6f}  {seconds:7.3f}  "
-            + forecast.basis.partition(",")[0],
-            flush=True,
-        )
-    misses, errors, times, proved = np.array(rows).T
-    print(f"Proved: {proved.sum():.0f} of {len(rows)}.")
-    print(f"Difference: mean {misses.mean():.5f}, worst {misses.max():.5f}", end=" ")
-    print(f"(standard error {errors[misses.argmax()]:.5f}).")
-    print(f"Seconds: median {np.median(times):.3f}, worst {times.max():.3f}.")
+        rows.append((abs(pm.forecast(model).matching_per_vertex - exact), error))
+    print(
+        f"On {len(rows)} models, the forecast differs from exact matchings of {options.n:,} "
+        f"vertices by {np.mean(rows, axis=0)[0]:.5f} pairs per vertex on average, and at worst by "
+        f"{with_error(*max(rows), digits=5)}."
+    )
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Whether forecasts hold where the stated probabilities are wrong, and what learning costs.
 
-Usage: python -m benchmarks.learning [worlds] [dates] [speed] [scenarios] [rounds] [--seeds N]
+Usage: python -m benchmarks.learning [worlds] [dates] [speed] [--seeds N]
 
 `dates` reads derived/dates.csv in the folder that PROBEMATCH_DATA names.
 """
@@ -9,13 +9,13 @@ import argparse
 import os
 import time
 import warnings
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import probematch as pm
+from benchmarks.markdown import print_header, print_row, with_error
 from workloads.worlds import KINDS, World, history_frame
 
 OUTCOMES = 100  # of each world, for each plan
@@ -23,10 +23,8 @@ PAST_TESTS = 3000
 DATES_EACH = 4
 
 
-def with_error(values, digits=1):
-    return (
-        f"{np.mean(values):.{digits}f} ± {np.std(values, ddof=1) / len(values) ** 0.5:.{digits}f}"
-    )
+def mean_of(values, digits=1):
+    return with_error(np.mean(values), np.std(values, ddof=1) / len(values) ** 0.5, digits)
 
 
 def real_matches(world, plan, rng):
@@ -38,8 +36,8 @@ def real_matches(world, plan, rng):
 
 def worlds(options):
     """Plans at budget 3, against what really happens. Errors are over the seeds."""
-    print("| World | Forecast with | Range holds, % | Width | Error, % | Real matches |")
-    print("| --- | --- |" + " ---: |" * 4)
+    titles = "Coverage, %", "Relative width", "Forecast too high by, %", "Real matches"
+    print_header("World", "Forecast from", *titles, text_columns=2)
     for kind, truth in KINDS.items():
         rows = {}
         for seed in range(options.seeds):
@@ -59,9 +57,8 @@ def worlds(options):
         usual = np.array(rows["stated"])[:, 1]
         for way, figures in rows.items():
             holds, width, error, real = np.array(figures).T
-            cells = with_error(holds), with_error(width / usual, 2), with_error(error)
-            print(f"| `{kind}` | {way} | {' | '.join(cells)} | {with_error(real)} |", flush=True)
-    print()
+            cells = mean_of(holds), mean_of(width / usual, 2), mean_of(error), mean_of(real)
+            print_row(f"`{kind}`", way, *cells)
 
 
 def replayed(pool, passes, per_round, **options):
@@ -99,16 +96,18 @@ def dates(options):
                         for seed in range(options.seeds)
                     ]
                 )
-    print("| Chances from | Forecast, all tested | Real | Range holds | 1 round | 2 | 4 |")
-    print("| --- |" + " ---: |" * 6)
+    titles = "Forecast", "Real", "Range holds", "1 round", "2 rounds", "4 rounds"
+    print_header("Probabilities from", *titles)
     for way, figures in forecasts.items():
         mean, error, real, holds = np.array(figures).T
-        totals = (with_error(np.sum(replays[way, name], axis=0)) for name in schedules)
-        print(
-            f"| {way} | {mean.sum():.1f} ± {np.linalg.norm(error):.2f} | {real.sum():.0f} "
-            f"| {holds.sum():.0f} of {len(holds)} | {' | '.join(totals)} |"
+        print_row(
+            way,
+            with_error(mean.sum(), np.linalg.norm(error), 2),
+            f"{real.sum():.0f}",
+            f"{holds.sum():.0f} of {len(holds)}",
+            *(mean_of(np.sum(replays[way, name], axis=0)) for name in schedules),
         )
-    print("\nGains in the total, with errors over the events:")
+    print_header("Gain from", "Matches in all events")
     means = {key: np.mean(values, axis=1) for key, values in replays.items()}
     (plain, learnt), events = forecasts, table.event.nunique()
     for name, gain in {
@@ -116,22 +115,12 @@ def dates(options):
         "calibration, in 4 rounds": means[learnt, "4"] - means[plain, "4"],
         "4 rounds over 1, with calibration": means[learnt, "4"] - means[learnt, "1"],
     }.items():
-        print(f"- {name}: {with_error(events * gain)}")
-    print()
-
-
-def cpu_seconds(call, repeats=1):
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        call()
-        times.append(time.process_time() - start)
-    return min(times)
+        print_row(name, mean_of(events * gain))
 
 
 def speed(_):
     """With eight numeric features and one of text."""
-    print("| Past tests | CPU, s | For each test, µs |\n| ---: | ---: | ---: |")
+    print_header("Past tests", "`learn`, CPU s", text_columns=0)
     for tests in 10_000, 100_000:
         past, rng = (
             history_frame(World(0, size=tests // 6, **KINDS["all"]), tests),
@@ -139,34 +128,12 @@ def speed(_):
         )
         more = {f"x{i}": rng.normal(size=tests).round(2) for i in range(8)}
         more["text"] = rng.choice(list("abcdefg"), tests)
-        seconds = cpu_seconds(
-            partial(pm.learn, past.assign(**more), features=list(more), threads=1)
-        )
-        print(f"| {tests:,} | {seconds:.1f} | {1e6 * seconds / tests:.0f} |", flush=True)
-    print()
+        past, start = past.assign(**more), time.process_time()
+        pm.learn(past, features=list(more), threads=1)
+        print_row(f"{tests:,}", f"{time.process_time() - start:.1f}")
 
 
-def scenarios(_):
-    """The time of `evaluate` with a calibration over that without, on the `top_k` plan."""
-    learnt = pm.learn(history_frame(World(0, **KINDS["all"]), PAST_TESTS))
-    for name, pool in pm.instances.benchmark_pools().items():
-        plan = pm.plan(pool, budget=3, method="top_k", scenarios=2).pairs
-        evaluate = partial(pm.evaluate, pool, plan, scenarios=100_000, threads=1)
-        ratio = cpu_seconds(partial(evaluate, calibration=learnt), 5) / cpu_seconds(evaluate, 5)
-        print(f"- {name}: {ratio:.2f}", flush=True)
-    print()
-
-
-def rounds(_):
-    examples = Path(__file__).parents[1] / "examples"
-    pool = pm.read_pool(examples / "pairs.csv", participants=examples / "participants.csv")
-    seconds = cpu_seconds(partial(pm.compare, pool, total=120, rounds=[1, 3], threads=1))
-    print(
-        f"The example at a total of 120, in 1 and 3 rounds, by all methods: {seconds:.0f} CPU s\n"
-    )
-
-
-PARTS = {part.__name__: part for part in (worlds, dates, speed, scenarios, rounds)}
+PARTS = {part.__name__: part for part in (worlds, dates, speed)}
 
 
 def main():

@@ -7,8 +7,8 @@ limits cross. `match` is timed in CPU seconds from arrays, with the limits' expr
 check of the answer. The plain model has a binary for each pair and a row for each rule, and is
 timed from its finished matrix, at the same gap of 0.
 
-For `plan`, reviewers may decline. The rivals invite a heaviest matching under the same limits, with
-everyone's capacity raised by 1, 2 or up to the budget.
+For `plan`, reviewers may decline. The baselines invite a heaviest matching under the same limits,
+with everyone's capacity raised by 1, 2 or up to the budget.
 """
 
 import argparse
@@ -22,6 +22,7 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 import probematch as pm
+from benchmarks.markdown import print_header, print_row, with_error
 from probematch._stochastic.contrasts import is_significant
 from probematch._stochastic.forecasting import scoring_scenarios, valuation_of
 from probematch._stochastic.parallel.workers import Threads
@@ -79,7 +80,7 @@ class Conference:
             rows(self.a, 3.0, 3.0),
             rows(self.b, 0.0, 6.0),
             rows(self.a, 1.0, np.inf, self.senior[self.b]),
-            rows(self.a * len(self.senior) + self.institution[self.b], 0.0, 1.0),
+            rows(self.a * (self.institution.max() + 1) + self.institution[self.b], 0.0, 1.0),
             strict=True,
         )
         matrix, start = vstack(blocks, format="csr"), time.process_time()
@@ -105,17 +106,16 @@ def time_matches(count):
     matched(Conference.random(0, 20, 30, 30, 8), (SENIOR, DIVERSE))  # loads the libraries
     conferences = [Conference.random(i, 1000, 600, 60, (8, 80)[i % 2]) for i in range(count)]
     ours = [matched(conference, (SENIOR, DIVERSE)) for conference in conferences]
-    print(f"Peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024} MB")
-    print("institutions  proof   match, s  plain HiGHS, s  no limits, s  nested limit, s")
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+    titles = "`match`, s", "Plain HiGHS, s", "Laminar limit only, s", "No limits, s"
+    print_header("Institutions", *titles, text_columns=0)
     for conference, (best, seconds) in zip(conferences, ours, strict=True):
         optimum, peer = conference.by_plain_model()
         assert abs(best.weight - optimum) < 1e-5, (best.weight, optimum)
         free, nested = (matched(conference, limits)[1] for limits in ((), (DIVERSE,)))
-        print(
-            f"{conference.institution.max() + 1:12}  {best.proof:6} {seconds:9.2f} {peer:15.2f} "
-            f"{free:13.2f} {nested:16.2f}",
-            flush=True,
-        )
+        institutions = conference.institution.max() + 1
+        print_row(institutions, f"{seconds:.1f}", f"{peer:.1f}", f"{nested:.2f}", f"{free:.2f}")
+    print(f"\nThe process that runs `match` peaks at {megabytes} MB.")
 
 
 def invited(conference, chance, budget, extra):
@@ -129,7 +129,8 @@ def invited(conference, chance, budget, extra):
 
 
 def compare_plans(count):
-    print("pool  papers  budgets  empty places: plan, best rival  weight: plan, that rival")
+    titles = "Unfilled places, `plan`", "Baseline", "Weight, `plan`", "Baseline"
+    print_header("Papers", *titles, text_columns=0)
     behind = 0
     for seed in range(count):
         rng = np.random.default_rng(seed)
@@ -158,9 +159,8 @@ def compare_plans(count):
         )
         shown = tallies[0], min(tallies[1:], key=lambda tally: tally.unfilled_places.mean)
         estimates = [x.unfilled_places for x in shown] + [x.value.estimate() for x in shown]
-        figures = "  ".join(f"{x.mean:7.2f} ± {x.standard_error:.2f}" for x in estimates)
-        print(f"{seed:4} {papers:7} {budgets[0]:4},{budgets[1]:3}  {figures}", flush=True)
-    print(f"plan was clearly behind a rival on {behind} of {count} pools.")
+        print_row(papers, *(with_error(x.mean, x.standard_error) for x in estimates))
+    print(f"\n`plan` was significantly behind a baseline on {behind} of {count} pools.")
 
 
 def main():
@@ -170,9 +170,9 @@ def main():
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", pm.ProbematchWarning)
     if arguments.verb == "match":
-        time_matches(arguments.pools or 4)
+        time_matches(arguments.pools or 2)
     else:
-        compare_plans(arguments.pools or 12)
+        compare_plans(arguments.pools or 5)
 
 
 if __name__ == "__main__":

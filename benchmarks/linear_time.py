@@ -1,10 +1,9 @@
-"""Steps per edge and CPU time of the linear-time matchers, beside the exact solver's time.
+"""How close the linear-time heuristics come to a maximum matching, and how their work grows.
 
-Usage: python -m benchmarks.linear_time [--sizes N ...] [--misses GRAPHS]
+Usage: python -m benchmarks.linear_time [--sizes N ...]
 
-Each row is one graph. Times are of the whole call to `match`, the best of a few runs up to 100,000
-vertices and one run above. "Short" is how many pairs a method finds fewer than the exact solver.
-A star marks a run of Reduce-Construct that fell back on that solver.
+The shortfalls are in pairs, on one graph of the largest size. Steps per edge are the least and the
+most over all sizes and methods. The times are for the largest size.
 """
 
 import argparse
@@ -14,12 +13,13 @@ from functools import partial
 import numpy as np
 
 import probematch as pm
+from benchmarks.markdown import print_header, print_row
 
 DEGREES = (3, 4, 5, 8)
 METHODS = {
-    "karp_sipser": "KS",
+    "karp_sipser": "Karp-Sipser",
     "label_aware_karp_sipser": "Label-aware",
-    "reduce_construct": "RC",
+    "reduce_construct": "Reduce-Construct",
 }
 
 
@@ -52,54 +52,38 @@ def timed(graph, method):
     options = {}
     if method == "label_aware_karp_sipser" and not hasattr(graph, "groups"):
         options["groups"] = [vertex % 2 for vertex in graph.ids]
-    seconds = []
-    for _ in range(3 if len(graph.ids) <= 10**5 else 1):
-        start = time.process_time()
-        found = pm.match(graph, method=method, **options)
-        seconds.append(time.process_time() - start)
+    start = time.process_time()
+    found = pm.match(graph, method=method, **options)
+    seconds = time.process_time() - start
     found.verify()
-    return found, min(seconds)
+    return found, seconds
 
 
-def row(graph):
+def span(values, digits):
+    return f"{min(values):.{digits}f} to {max(values):.{digits}f}"
+
+
+def measure(family, sizes):
+    """The cells of one family's row."""
+    steps = []
+    for n in sorted(sizes):
+        graph = family(n)
+        matchings, seconds = zip(*(timed(graph, method) for method in METHODS), strict=True)
+        steps += [found.trace.steps / len(graph.u) for found in matchings]
     best, exact_seconds = timed(graph, "exact")
-    runs = [timed(graph, method) for method in METHODS]
-    return [
-        " / ".join(f"{found.trace.steps / len(graph.u):.1f}" for found, _ in runs),
-        " / ".join(f"{best.size - found.size:,}" for found, _ in runs)
-        + "*" * runs[-1][0].trace.fell_back,
-        " / ".join(f"{1000 * seconds:,.0f}" for _, seconds in runs),
-        f"{1000 * exact_seconds:,.1f}",
-    ]
-
-
-def print_misses(graphs):
-    print("| Vertices | Fallbacks, degree 3 | 4 | 5 | 8 |")
-    print("|" + " ---: |" * 5)
-    for n in (100, 1000, 10_000):
-        counts = [sum(falls_back(n, k, seed) for seed in range(graphs)) for k in DEGREES]
-        print(f"| {n:,} | {' | '.join(map(str, counts))} |", flush=True)
-
-
-def falls_back(n, degree, seed):
-    graph = pm.instances.random_regular(n, degree, seed=seed)
-    return pm.match(graph, method="reduce_construct", seed=seed).trace.fell_back
+    shortfalls = [f"{best.size - found.size:,}" for found in matchings]
+    if matchings[-1].trace.fell_back:
+        shortfalls[-1] += " (exact fallback)"
+    return *shortfalls, span(steps, 1), span(seconds, 2), f"{exact_seconds:.2f}"
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--sizes", type=int, nargs="+", default=[10**4, 10**5, 10**6])
-    parser.add_argument("--misses", type=int, help="count fallbacks among so many regular graphs")
-    options = parser.parse_args()
-    if options.misses:
-        print_misses(options.misses)
-        return
-    print(f"Cells with three figures are {' / '.join(METHODS.values())}.\n")
-    print("| Graph | Vertices | Steps per edge | Pairs short | CPU, ms | Exact, ms |")
-    print("| --- |" + " ---: |" * 5)
+    sizes = parser.parse_args().sizes
+    print_header("Graph", *METHODS.values(), "Steps per edge", "CPU, s", "`exact`, CPU s")
     for name, family in FAMILIES.items():
-        for n in options.sizes:
-            print(f"| {name} | {n:,} | {' | '.join(row(family(n)))} |", flush=True)
+        print_row(name, *measure(family, sizes))
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
-"""How close the online policies come to `brute_force`, and how the time of `fluid` grows.
+"""How close the online policies come to `brute_force`, and how fast `fluid` is.
 
 Usage: python -m benchmarks.online quality [--models N] [--runs R] [--seed S]
-       python -m benchmarks.online scaling
+       python -m benchmarks.online speed
 """
 
 import argparse
@@ -10,9 +10,11 @@ import time
 import numpy as np
 
 import probematch as pm
-from probematch._stochastic.online.simulate import at_size, compare_with_optimal, simulate_policy
+from benchmarks.markdown import print_header, print_row, with_error
+from probematch._stochastic.online.simulate import at_size, compare_with_optimal
 
 POLICIES = ("fluid", "shortsighted", "degreedy", "dumb_greedy")
+DENSE_MODEL = pm.OnlineModel([0.5, 0.5], [0.5, 0.5], [[200, 400], [300, 20]])
 
 
 def two_class_models(count, rng):
@@ -26,19 +28,30 @@ def two_class_models(count, rng):
         yield pm.OnlineModel([a, 1 - a], [w, 1 - w], rates)
 
 
+def losses(model, n, runs):
+    """What each policy loses against `brute_force`, and its standard error, in per cent."""
+    best, estimates = compare_with_optimal(model, n, POLICIES, runs=runs, seed=0)
+    return {
+        policy: (100 * (1 - estimate.mean / best), 100 * estimate.standard_error / best)
+        for policy, estimate in estimates.items()
+    }
+
+
 def quality(options):
-    losses = {policy: [] for policy in POLICIES}
-    for model in two_class_models(options.models, np.random.default_rng(options.seed)):
-        best, estimates = compare_with_optimal(model, 600, POLICIES, runs=options.runs, seed=0)
-        for policy, estimate in estimates.items():
-            losses[policy].append((1 - estimate.mean / best, estimate.standard_error / best))
-        row = "  ".join(f"{policy} {losses[policy][-1][0]:.3%}" for policy in POLICIES)
-        print(f"{model.rates.tolist()!s:30} brute_force {best:.4f}; lost by {row}", flush=True)
-    for policy, rows in losses.items():
-        worst, error = max(rows)
-        print(
-            f"{policy}: mean loss {np.mean(rows, axis=0)[0]:.3%}, worst {worst:.3%} (standard "
-            f"error {error:.3%}), within 0.5% on {sum(loss <= 0.005 for loss, _ in rows)}"
+    models = two_class_models(options.models, np.random.default_rng(options.seed))
+    sparse = [losses(model, 600, options.runs) for model in models]
+    dense = losses(DENSE_MODEL, 300, options.runs)
+    print_header(
+        "Policy", "Mean loss, %", "Worst loss, %", "Models within 0.5%", "Loss on a dense model, %"
+    )
+    for policy in POLICIES:
+        rows = [each[policy] for each in sparse]
+        print_row(
+            f"`{policy}`",
+            f"{np.mean([loss for loss, _ in rows]):.3f}",
+            with_error(*max(rows), digits=3),
+            sum(loss <= 0.5 for loss, _ in rows),
+            with_error(*dense[policy], digits=2),
         )
 
 
@@ -55,33 +68,27 @@ def seconds_live(model, n, rng):
     matcher = pm.OnlineMatcher(model, waiting)
     for arrival, group in enumerate(groups.tolist()):
         matcher.arrive(arrival, group, ends[stops[arrival - 1] if arrival else 0 : stops[arrival]])
-    return time.process_time() - start, len(matcher.pairs) / n
+    return time.process_time() - start
 
 
-def scaling(options):
+def speed(options):
     rng = np.random.default_rng(options.seed)
     shares = np.full(20, 0.05)
     model = pm.OnlineModel(
         shares, shares, rng.exponential(20, (20, 20)) * rng.binomial(1, 0.2, (20, 20))
     )
-    for n in (10**4, 10**5, 10**6):
-        start = time.process_time()
-        simulate_policy(model, n, "fluid", runs=2, seed=0)
-        kernel = (time.process_time() - start) / 2
-        live, matched = seconds_live(model, n, rng)
-        print(
-            f"{n:>9,} arrivals: {kernel:.2f} s simulated, {live:.2f} s live, {matched:.4f} matched"
-        )
+    seconds = seconds_live(model, 10**6, rng)
+    print(f"A million arrivals in 20 classes take {seconds:.1f} CPU seconds through `arrive`.")
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("what", choices=["quality", "scaling"])
+    parser.add_argument("what", choices=["quality", "speed"])
     parser.add_argument("--models", type=int, default=50)
     parser.add_argument("--runs", type=int, default=30)
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
-    {"quality": quality, "scaling": scaling}[options.what](options)
+    {"quality": quality, "speed": speed}[options.what](options)
 
 
 if __name__ == "__main__":

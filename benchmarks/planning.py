@@ -2,35 +2,56 @@
 
 Usage: python -m benchmarks.planning [--seed S] [--scenarios N] [--pools swaps,hard]
 
-All plans of a pool meet the same scenarios, which chose none of them. The lead is that of `search`
-over the best other method in the cell. The time is the CPU time of `search` alone.
+All plans for a pool are scored on the same scenarios, which played no part in choosing them.
 """
 
 import argparse
-import statistics
 import time
+from dataclasses import dataclass
+from statistics import fmean
 
 import probematch as pm
 from benchmarks import baselines
+from benchmarks.markdown import print_header, print_row
 from probematch._planning.pairs.planners.search import search
 from probematch._planning.request import PlanningRequest
 from probematch._stochastic.parallel.workers import Threads
 
 BUDGETS = (2, 3, 5)
-BASELINES = (
-    "top_k",
-    "matching_cover",
-    "b_matching",
-    "akl",
-    "sampling",
-    baselines.sampling_union_filled,
-    baselines.sample_vote,
-    "edcs",
-)
+BASELINES = {
+    "`b_matching`": "b_matching",
+    "`akl`": "akl",
+    "`matching_cover`": "matching_cover",
+    "`edcs`": "edcs",
+    "usage": baselines.sample_vote,
+    "filled sampling": baselines.sampling_union_filled,
+    "`top_k`": "top_k",
+    "`sampling`": "sampling",
+}
+
+
+@dataclass(frozen=True)
+class Case:
+    """The figures for one pool and budget. All but the seconds are percentages."""
+
+    budget: int
+    search: float
+    baselines: dict
+    upper_bound: float
+    largest_error: float
+    seconds: float
+
+    @property
+    def best_baseline(self):
+        return max(self.baselines.values())
+
+    @property
+    def lead(self):
+        return self.search - self.best_baseline
 
 
 def measure(pool, scenarios):
-    """For each budget: the baselines' shares, then search's, its lead, the bound, and its time."""
+    """Yield a `Case` for each budget."""
     seconds = []
 
     def timed_search(pool, budget):
@@ -41,21 +62,30 @@ def measure(pool, scenarios):
         seconds.append(time.process_time() - start)
         return pool.name(tests)
 
-    methods = [*BASELINES, timed_search]
+    methods = [*BASELINES.values(), timed_search]
     result = pm.compare(pool, budget=BUDGETS, method=methods, scenarios=scenarios)
     for budget, time_taken in zip(BUDGETS, seconds, strict=True):
         rows = [row for row in result.rows if row.budget == budget]
-        *others, ours = shares = [100 * row.share.mean for row in rows]
+        *others, ours = [100 * row.share.mean for row in rows]
         bound = 100 * rows[0].upper_bound / result.test_everything.mean
         errors = [row.share.standard_error for row in rows]
         errors += [row.behind_best.standard_error / result.test_everything.mean for row in rows]
-        yield budget, [*shares, ours - max(others), bound, time_taken], 100 * max(errors)
+        shares = dict(zip(BASELINES, others, strict=True))
+        yield Case(budget, ours, shares, bound, 100 * max(errors), time_taken)
 
 
-def table_row(pool, budget, figures):
-    *others, ours, lead, bound, seconds = figures
-    cells = [pool, budget, " ".join(f"{share:.1f}" for share in others), f"**{ours:.2f}**"]
-    return "| " + " | ".join(map(str, [*cells, f"{lead:+.2f}", f"{bound:.2f}", f"{seconds:.1f} |"]))
+def print_summary(cases):
+    columns = ("search", "best_baseline", "lead", "upper_bound")
+    means = [fmean(getattr(case, column) for case in cases) for column in columns]
+    print_row("**Mean**", "", "", *(f"**{mean:.2f}**" for mean in means))
+    print_header("Baseline", *BASELINES)
+    print_row("Mean", *(f"{fmean(c.baselines[name] for c in cases):.1f}" for name in BASELINES))
+    seconds = [case.seconds for case in cases]
+    print(
+        f"\nStandard errors are at most {max(case.largest_error for case in cases):.2f}. "
+        f"The least lead is {min(case.lead for case in cases):.2f}. "
+        f"`search` takes {min(seconds):.0f} to {max(seconds):.0f} CPU seconds."
+    )
 
 
 def main():
@@ -64,18 +94,18 @@ def main():
     parser.add_argument("--scenarios", type=int, default=20_000)
     parser.add_argument("--pools", default=",".join(pm.instances.benchmark_pools()))
     options = parser.parse_args()
-    print("| Pool | Budget | Baselines 1 to 8 | `search` | Lead | Upper bound | CPU, s |")
-    print("| --- | ---: | --- |" + " ---: |" * 4)
-    cells, errors = [], []
+    titles = "Pool", "Budget", "Best baseline", "`search`, %", "Baseline, %", "Lead", "Bound, %"
+    print_header(*titles, text_columns=3)
+    cases = []
     for name, pool in pm.instances.benchmark_pools(seed=options.seed).items():
         if name not in options.pools.split(","):
             continue
-        for budget, figures, error in measure(pool, options.scenarios):
-            cells.append(figures)
-            errors.append(error)
-            print(table_row(name, budget, figures), flush=True)
-    print(table_row("Mean", "", [statistics.fmean(column) for column in zip(*cells, strict=True)]))
-    print(f"\nThe standard error of a share or a lead is at most {max(errors):.2f}.")
+        for case in measure(pool, options.scenarios):
+            cases.append(case)
+            best = max(case.baselines, key=case.baselines.get)
+            figures = case.search, case.best_baseline, case.lead, case.upper_bound
+            print_row(name, case.budget, best, *(f"{figure:.2f}" for figure in figures))
+    print_summary(cases)
 
 
 if __name__ == "__main__":

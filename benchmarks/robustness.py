@@ -33,10 +33,15 @@ def bytes_per_edge(n, u, v, weight):
 def memory():
     n, u, v = families.gnp(1_000_000, 0, 8)
     weight = families.weights(len(u), 0)
-    for name, values in {"cardinality": None, "integers": weight, "floats": weight / 10**4}.items():
+    used = []
+    for values in None, weight, weight / 10**4:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-            used = fresh.submit(bytes_per_edge, n, u, v, values).result()
-            print(f"{name}: {used:.0f} bytes an edge")
+            used.append(fresh.submit(bytes_per_edge, n, u, v, values).result())
+    cardinality, integers, floats = used
+    print(
+        f"Peak memory rises by {cardinality:.0f} bytes an edge for cardinality, {integers:.0f} for "
+        f"integer weights and {floats:.0f} for floats."
+    )
 
 
 def seconds_to_stop(solve, delay):
@@ -61,7 +66,7 @@ def seconds_to_stop(solve, delay):
 
 def shapes():
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    print("\n| Shape | Solved in, s | Longest wait after Ctrl-C, s |\n| --- | ---: | ---: |")
+    times, waits = [], []
     for name, build in SHAPES.items():
         n, u, v, weight, objective, optimum = build(100_000)
 
@@ -72,10 +77,12 @@ def shapes():
         if solve().weight != optimum:
             raise SystemExit(f"{name}: the optimum is wrong")
         seconds = time.process_time() - start
-        wait = max(
-            seconds_to_stop(solve, 0.02 + share * seconds) for share in np.linspace(0, 0.8, 5)
-        )
-        print(f"| {name} | {seconds:.2f} | {wait:.2f} |", flush=True)
+        times.append(seconds)
+        waits += [seconds_to_stop(solve, 0.02 + part * seconds) for part in np.linspace(0, 0.8, 5)]
+    print(
+        f"\nThe {len(times)} shapes take at most {max(times):.2f} s each, and stop within "
+        f"{max(waits):.2f} s of Ctrl-C."
+    )
 
 
 if __name__ == "__main__":

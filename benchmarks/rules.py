@@ -122,7 +122,7 @@ def main():
         if beaten_by := list(losses(random_job(seed), arguments.effort)):
             lost += 1
             print(f"Pool {seed}: {'; '.join(beaten_by)}", flush=True)
-    print(f"search lost on {lost} of {arguments.pools} pools.")
+    print(f"A simple plan beat `search` on {lost} of {arguments.pools} pools.")
 
 
 if __name__ == "__main__":

@@ -20,6 +20,7 @@ from pathlib import Path
 import numpy as np
 
 import probematch as pm
+from benchmarks.markdown import print_header, print_row
 from workloads import families
 
 
@@ -34,11 +35,13 @@ def measure_in_memory(participants, budget, threads):
     n, columns = draw_pool(participants)
     wall, cpu = time.perf_counter(), time.process_time()
     pool = pm.Pool.from_arrays(*columns, n=n, presence=np.full(n, 0.9))
-    plan = pm.plan(pool, budget=budget, threads=threads)
+    pm.plan(pool, budget=budget, threads=threads)
     wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    print(f"{plan}, testing everything {plan.test_everything}, bound {plan.upper_bound:.7g}")
-    print(f"{wall:.0f} s by the clock, {cpu:.0f} CPU s, {megabytes:,.0f} MB at the peak")
+    print(
+        f"A plan for {n:,} participants and {len(pool.a):,} pairs takes {wall:.0f} seconds on "
+        f"{threads} threads, {cpu:.0f} CPU seconds and {megabytes:,.0f} MB."
+    )
 
 
 def write_pool(folder, participants):
@@ -49,19 +52,19 @@ def write_pool(folder, participants):
     np.savetxt(folder / "people.csv", np.arange(n), "p%d,0.9", header="id,presence", comments="")
 
 
-def measure(folder, *options):
-    """Wall seconds, CPU seconds and peak megabytes; and the worksheet."""
+def measure(folder, budget, threads):
+    """The seconds by the clock, the peak megabytes, and the worksheet."""
     command = [sys.executable, "-m", "probematch", "plan", "pairs.csv", "--out", "plan.csv"]
-    command += ["--participants", "people.csv", *options]
+    command += ["--participants", "people.csv", "--budget", budget, "--threads", str(threads)]
     start = time.perf_counter()
     with subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL) as process:
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise SystemExit("probematch plan failed")
-    figures = time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+    seconds = time.perf_counter() - start
     worksheet = (folder / "plan.csv").read_bytes()
     (folder / "plan.csv").unlink()
-    return figures, worksheet
+    return seconds, usage.ru_maxrss / 1024, worksheet
 
 
 def main():
@@ -74,23 +77,16 @@ def main():
     if options.from_arrays:
         measure_in_memory(options.participants, int(options.budget), options.threads)
         return
-    print("| Participants | Pairs | Threads | Wall, s | CPU, s | Peak memory, MB | Speed-up |")
-    print("|" + " ---: |" * 7)
+    titles = "One thread, s", f"{options.threads} threads, s", "Peak memory, MB"
+    print_header("Participants", *titles, text_columns=0)
     for size in (options.participants // 10, options.participants):
-        with tempfile.TemporaryDirectory() as folder:
-            write_pool(Path(folder), size)
-            runs = {
-                threads: measure(
-                    Path(folder), "--budget", options.budget, "--threads", str(threads)
-                )
-                for threads in sorted({1, options.threads})
-            }
-        (wall_alone, *_), worksheet_alone = runs[1]
-        for threads, ((wall, cpu, memory), worksheet) in runs.items():
-            if worksheet != worksheet_alone:
-                raise SystemExit(f"{threads} threads gave another worksheet than one")
-            cells = f"{size:,} | {10 * size:,} | {threads} | {wall:.1f} | {cpu:.1f} | {memory:.0f}"
-            print(f"| {cells} | {wall_alone / wall:.2f} |", flush=True)
+        with tempfile.TemporaryDirectory() as name:
+            write_pool(folder := Path(name), size)
+            alone, _, expected = measure(folder, options.budget, 1)
+            together, megabytes, worksheet = measure(folder, options.budget, options.threads)
+        if worksheet != expected:
+            raise SystemExit(f"{options.threads} threads gave another worksheet than one")
+        print_row(f"{size:,}", f"{alone:.1f}", f"{together:.1f}", f"{megabytes:.0f}")
 
 
 if __name__ == "__main__":

@@ -49,22 +49,21 @@ def main():
     )
     parser.add_argument("--repeats", type=int, default=3)
     options = parser.parse_args()
-    print("| Pool | Pairs | Scenarios a second | LEMON | Ratio | Two threads over one |")
-    print("| --- | --- |" + " ---: |" * 4)
-    ratios, gains = [], []
-    for name, pool in pm.instances.benchmark_pools().items():
-        plans = {"all": None, "plan": pm.plan(pool, budget=3, method="top_k", scenarios=2)}
-        for label, plan in plans.items():
-            scenarios = options.scenarios * (1 if plan is None else 5)
-            ours, peer, gain = measure(pool, plan, scenarios, options.repeats)
-            ratios.append(ours / peer)
-            gains.append(gain)
-            row = (
-                f"| {name} | {label} | {ours:,.0f} | {peer:,.0f} | {ours / peer:.1f} | {gain:.2f} |"
-            )
-            print(row, flush=True)
-    ratio, gain = map(statistics.geometric_mean, (ratios, gains))
-    print(f"| Geometric mean | | | | **{ratio:.1f}** | **{gain:.2f}** |")
+    results = {"all": [], "plan": []}
+    for pool in pm.instances.benchmark_pools().values():
+        plan = pm.plan(pool, budget=3, method="top_k", scenarios=2)
+        results["all"].append(measure(pool, None, options.scenarios, options.repeats))
+        results["plan"].append(measure(pool, plan, 5 * options.scenarios, options.repeats))
+    ours, peer, gains = np.transpose(results["all"] + results["plan"])
+    everything, planned = np.split(ours / peer, 2)
+    rates = np.split(ours, 2)[1] / 1e6
+    print(
+        f"On one thread the mean speed-up is **{statistics.geometric_mean(ours / peer):.1f}**. "
+        f"It is {everything.min():.0f} to {everything.max():.0f} with every pair tested, and "
+        f"{planned.min():.0f} to {planned.max():.0f} for a plan, at {rates.min():.1f} to "
+        f"{rates.max():.1f} million scenarios a second. "
+        f"Two threads are {statistics.geometric_mean(gains):.2f} times as fast as one."
+    )
 
 
 if __name__ == "__main__":

@@ -20,6 +20,7 @@ import numpy as np
 
 import probematch as pm
 from benchmarks.exchange import cpu_seconds
+from benchmarks.markdown import print_header, print_row, with_error
 
 PERIODS, STAY = 36, 24
 CHANCES = "cpra:0=0.95,25=0.8,50=0.65,75=0.5"  # as the generator's
@@ -80,8 +81,8 @@ def timed(pool, replications, **options):
     return result.rows[0], (cpu_seconds() - start) / replications
 
 
-def shown(estimate):
-    return f"{estimate.mean:.2f} ± {estimate.standard_error:.2f}"
+def shown(estimate, digits=2):
+    return with_error(estimate.mean, estimate.standard_error, digits)
 
 
 def beside_peer(pool, every, replications):
@@ -90,10 +91,9 @@ def beside_peer(pool, every, replications):
         path = Path(folder, "pool.json")
         path.write_text(document(pool, pool.pairs, every))
         row, own = timed(pm.read_pool(path, probability=CHANCES), replications, every=every)
-        print(
-            f"probematch: {shown(row.matches)} transplants, wait {shown(row.waiting)}, {own:.3f} s"
-        )
-        for model_name in "CycleAndChainModel", "PICEF":
+        print_header("Simulator", "Transplants", "Mean wait", "CPU, s", "Multiple of ours")
+        print_row("probematch", shown(row.matches, 1), shown(row.waiting), f"{own:.3f}", "")
+        for label, model_name in ("cycles and chains", "CycleAndChainModel"), ("PICEF", "PICEF"):
             found = []
             for _ in range(replications):
                 passes = np.flatnonzero(rng.random(len(pool.a)) < pool.probability)
@@ -102,11 +102,12 @@ def beside_peer(pool, every, replications):
             counts, waits, seconds = np.transpose(found)
             wait = waits.sum() / counts.sum()
             wait_error = (waits - wait * counts).std(ddof=1) / root / counts.mean()
-            print(
-                f"{model_name}: {counts.mean():.2f} ± {counts.std(ddof=1) / root:.2f} transplants, "
-                f"wait {wait:.2f} ± {wait_error:.2f}, {seconds.mean():.3f} s, "
-                f"{seconds.mean() / own:.1f} times ours",
-                flush=True,
+            print_row(
+                f"kep_solver, {label}",
+                with_error(counts.mean(), counts.std(ddof=1) / root),
+                with_error(wait, wait_error, 2),
+                f"{seconds.mean():.2f}",
+                f"{seconds.mean() / own:.0f}",
             )
 
 
@@ -119,11 +120,14 @@ def by_effort(pool, every, replications):
 
     options = {"every": every, "stay": STAY, "budget": 2, "seed": 1}
     row, seconds = timed(pool, replications, **options)
-    print(f"default effort: {shown(row.matches)} transplants, {seconds:.2f} s", flush=True)
     start, policies = cpu_seconds(), ["standard", full_effort]
     both = pm.simulate(pool, periods=PERIODS, replications=replications, policy=policies, **options)
-    seconds = (cpu_seconds() - start) / replications - seconds
-    print(f"effort 1: {shown(both.rows[1].gain)} more transplants, {seconds:.2f} s")
+    full = (cpu_seconds() - start) / replications - seconds
+    print(
+        f"At the default effort, a replication takes {seconds:.1f} CPU seconds and gives "
+        f"{shown(row.matches, 1)} transplants. An effort of 1 takes {full / seconds:.0f} times as "
+        f"long, and gives {shown(both.rows[1].gain)} more."
+    )
 
 
 def main():

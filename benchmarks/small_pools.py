@@ -36,7 +36,10 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--pools", type=int, default=200)
     shares = np.array([share_of_optimum(seed) for seed in range(parser.parse_args().pools)])
-    print(f"Optimal on {(shares > 1 - 1e-9).sum()} of {len(shares)}; at worst {shares.min():.2%}.")
+    print(
+        f"Annealing found the optimum on {(shares > 1 - 1e-9).sum()} of {len(shares)} pools, "
+        f"and reached at worst {shares.min():.2%} of it."
+    )
 
 
 if __name__ == "__main__":

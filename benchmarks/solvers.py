@@ -3,12 +3,14 @@
 Usage: python -m benchmarks.solvers [PART ...] [--repeats R] [--seed S] [--plot FILE.png]
 
 The two take turns on each graph, and each one's fastest run counts. Their optima must agree.
+The summary goes to standard output, and the figures for each graph to standard error.
 """
 
 import argparse
 import math
 import os
 import statistics
+import sys
 import time
 import warnings
 from functools import partial
@@ -19,16 +21,19 @@ import numpy as np
 
 import probematch as pm
 from benchmarks import lemon
+from benchmarks.markdown import print_header, print_row
 from workloads import families
 from workloads.hard_matchings import banded_cycle, banded_with_triangles
 
-# The number of vertices, and the weights from uniform integers up to 10^6.
-COLUMNS = {
-    "Cardinality, 10^6": (1_000_000, lambda _: None),
-    "Cardinality, 10^5": (100_000, lambda _: None),
-    "Integer weights": (100_000, lambda weight: weight),
-    "Float weights": (100_000, lambda weight: weight / 10**4),
-    "Ten weights": (100_000, lambda weight: weight % 10 + 1),
+LARGE_CARDINALITY = "Cardinality, 10^6 vertices"
+INTEGER_WEIGHTS = "Integer weights up to 10^6, 10^5 vertices"
+# The number of vertices, and the weights as a function of uniform integers up to 10^6.
+PROBLEMS = {
+    LARGE_CARDINALITY: (1_000_000, lambda _: None),
+    "Cardinality, 10^5 vertices": (100_000, lambda _: None),
+    INTEGER_WEIGHTS: (100_000, lambda weight: weight),
+    "Float weights, 10^5 vertices": (100_000, lambda weight: weight / 10**4),
+    "Ten distinct weights, 10^5 vertices": (100_000, lambda weight: weight % 10 + 1),
 }
 
 
@@ -50,24 +55,39 @@ def race(mine, peer, repeats):
     return min(seconds[0]), min(seconds[1]) / min(seconds[0])
 
 
-def cell(seconds, ratio):
-    return f"{ratio:,.1f} ({1000 * seconds:,.{1 if seconds < 0.01 else 0}f} ms)"
+def milliseconds(seconds):
+    return f"{1000 * seconds:,.{1 if seconds < 0.01 else 0}f}"
 
 
-def beside_lemon(options):
-    print("| Family | " + " | ".join(COLUMNS) + " |\n| --- |" + " ---: |" * len(COLUMNS))
-    ratios = {column: [] for column in COLUMNS}
+def print_races(problem, graphs, mine, peer, repeats):
+    """Print one row for these named graphs, and return the speed-up on each."""
+    times, ratios = [], []
+    for name, graph in graphs:
+        seconds, ratio = race(partial(mine, *graph), partial(peer, *graph), repeats)
+        times.append(seconds)
+        ratios.append(ratio)
+        print(f"{problem}; {name}: {ratio:.1f}, in {milliseconds(seconds)} ms", file=sys.stderr)
+    print_row(
+        problem,
+        len(ratios),
+        f"**{statistics.geometric_mean(ratios):.1f}**",
+        f"{min(ratios):.1f}",
+        f"{milliseconds(min(times))} to {milliseconds(max(times))}",
+    )
+    return ratios
+
+
+def generated_graphs(vertices, reweigh, seed):
     for name, generate in families.FAMILIES.items():
-        cells = []
-        for column, (vertices, reweigh) in COLUMNS.items():
-            n, u, v = generate(vertices, options.seed)
-            graph = n, u, v, reweigh(families.weights(len(u), options.seed))
-            result = race(partial(ours, *graph), partial(lemon.optimum, *graph), options.repeats)
-            ratios[column].append(result[1])
-            cells.append(cell(*result))
-        print(f"| {name} | " + " | ".join(cells) + " |", flush=True)
-    means = [f"**{statistics.geometric_mean(kept):.1f}**" for kept in ratios.values()]
-    print("| Geometric mean | " + " | ".join(means) + " |\n")
+        n, u, v = generate(vertices, seed)
+        yield name, (n, u, v, reweigh(families.weights(len(u), seed)))
+
+
+def random_families(options):
+    ratios = {}
+    for problem, (vertices, reweigh) in PROBLEMS.items():
+        graphs = generated_graphs(vertices, reweigh, options.seed)
+        ratios[problem] = print_races(problem, graphs, ours, lemon.optimum, options.repeats)
     if options.plot:
         plot(ratios, options.plot)
 
@@ -78,8 +98,8 @@ def plot(ratios, path):
     figure = Figure(figsize=(7, 3.6), layout="constrained")
     axes = figure.subplots()
     rows = np.arange(len(families.FAMILIES))
-    axes.plot(ratios["Cardinality, 10^6"], rows, "o", label="Cardinality, 1 million vertices")
-    axes.plot(ratios["Integer weights"], rows, "s", label="Weight, 100,000 vertices")
+    axes.plot(ratios[LARGE_CARDINALITY], rows, "o", label="Cardinality, 1 million vertices")
+    axes.plot(ratios[INTEGER_WEIGHTS], rows, "s", label="Weight, 100,000 vertices")
     axes.axvline(1, color="black", linewidth=1)
     axes.set(xscale="log", xlabel="Speed as a multiple of LEMON's", xlim=(0.8, 400))
     axes.set_xticks(ticks := [1, 3, 10, 30, 100, 300], list(map(str, ticks)))
@@ -90,17 +110,6 @@ def plot(ratios, path):
     figure.savefig(path, dpi=110)
 
 
-def print_races(heading, races, repeats):
-    """A table of our ratio to LEMON, from rows of a name, our solver and LEMON's."""
-    print(f"| {heading} | Ratio to LEMON (our time) |\n| --- | ---: |")
-    ratios = []
-    for name, mine, peer in races:
-        result = race(mine, peer, repeats)
-        ratios.append(result[1])
-        print(f"| {name} | {cell(*result)} |", flush=True)
-    print(f"| Geometric mean | **{statistics.geometric_mean(ratios):.1f}** |\n")
-
-
 def perfect_matchings(options):
     graphs = {}
     for name in ("regular3", "regular4", "delaunay"):  # these have perfect matchings
@@ -108,26 +117,23 @@ def perfect_matchings(options):
         graphs[name] = n, u, v, families.weights(len(u), options.seed)
     mesh = graphs["delaunay"][:3]
     graphs["delaunay, by length"] = *mesh, families.delaunay_lengths(mesh, options.seed)
-    races = (
-        (name, partial(ours, *graph, "min_weight_perfect"), partial(lemon.lightest_perfect, *graph))
-        for name, graph in graphs.items()
-    )
-    print_races("`min_weight_perfect`, 10^5", races, options.repeats)
+    problem = "Minimum-weight perfect matching, 10^5 vertices"
+    mine = partial(ours, objective="min_weight_perfect")
+    print_races(problem, graphs.items(), mine, lemon.lightest_perfect, options.repeats)
 
 
 def ordered_meshes(options):
-    graphs = {name: make(1_000_000, options.seed) for name, make in families.ORDERED.items()}
-    races = (
-        (name, partial(ours, *graph, None), partial(lemon.optimum, *graph))
-        for name, graph in graphs.items()
+    graphs = (
+        (name, (*make(1_000_000, options.seed), None)) for name, make in families.ORDERED.items()
     )
-    print_races("Cardinality in order, 10^6", races, options.repeats)
+    problem = "Cardinality, meshes in natural order, 10^6 vertices"
+    print_races(problem, graphs, ours, lemon.optimum, options.repeats)
 
 
 def real_graphs(options):
     """The public graphs of 20 kB or more. Those that have no weights are given random ones."""
     if "PROBEMATCH_DATA" not in os.environ:
-        print("The real graphs need PROBEMATCH_DATA.\n")
+        print("The real graphs need PROBEMATCH_DATA.", file=sys.stderr)
         return
     plain, weighted = {}, {}
     for path in sorted(Path(os.environ["PROBEMATCH_DATA"], "public", "graphs").glob("*/*")):
@@ -139,35 +145,28 @@ def real_graphs(options):
         weight = graph.weight if has_weights else families.weights(len(graph.u), options.seed)
         name, edges = f"{path.stem}, {len(graph.u):,} edges", (len(graph.ids), graph.u, graph.v)
         plain[name], weighted[name] = (*edges, None), (*edges, weight)
-    for heading, graphs in ("Real graphs, cardinality", plain), ("Real graphs, weight", weighted):
-        races = (
-            (name, partial(ours, *graph), partial(lemon.optimum, *graph))
-            for name, graph in graphs.items()
-        )
-        print_races(heading, races, 10 * options.repeats)
+    for problem, graphs in ("Cardinality, real graphs", plain), ("Weights, real graphs", weighted):
+        print_races(problem, graphs.items(), ours, lemon.optimum, 10 * options.repeats)
 
 
 def long_paths(options):
     """How the time grows on `banded_cycle`, and on it with edges that close triangles."""
-    print("| Cardinality | 25,000 a side, ms | 250,000 a side, ms | Growth |")
-    print("| --- | ---: | ---: | ---: |")
+    print_header("Graph", "25,000 a side, ms", "250,000 a side, ms", "Growth")
     for name, generate in (
         ("`banded_cycle`", banded_cycle),
-        ("With triangles", banded_with_triangles),
+        ("`banded_with_triangles`", banded_with_triangles),
     ):
         seconds = []
         for side in 25_000, 250_000:
             solve = partial(ours, *generate(options.seed, side), None)
             seconds.append(race(solve, lambda side=side: side, options.repeats)[0])
         small, large = seconds
-        print(f"| {name} | {1000 * small:,.0f} | {1000 * large:,.0f} | {large / small:.0f} |")
-    print()
+        print_row(name, milliseconds(small), milliseconds(large), f"{large / small:.0f}")
 
 
 def through_networkx(options):
-    print("| Family | Ratio to NetworkX (our time) |\n| --- | ---: |")
     ratios = []
-    for name, generate in families.FAMILIES.items():
+    for generate in families.FAMILIES.values():
         _, u, v = generate(2000, options.seed)
         graph = nx.Graph()
         weight = families.weights(len(u), options.seed)
@@ -178,20 +177,20 @@ def through_networkx(options):
             return sum(graph[a][b]["weight"] for a, b in pairs)
 
         solve("probematch")  # NetworkX loads a backend on its first call
-        result = race(partial(solve, "probematch"), partial(solve, "networkx"), 1)
-        ratios.append(result[1])
-        print(f"| {name} | {cell(*result)} |", flush=True)
-    print(f"| Geometric mean | **{statistics.geometric_mean(ratios):,.0f}** |")
+        ratios.append(race(partial(solve, "probematch"), partial(solve, "networkx"), 1)[1])
+    print(
+        f"\nOn 2,000 vertices, the backend is {round(min(ratios), -2):,.0f} to "
+        f"{round(max(ratios), -2):,.0f} times as fast as NetworkX {nx.__version__}."
+    )
 
 
-PARTS = {
-    "lemon": beside_lemon,
+BESIDE_LEMON = {
+    "families": random_families,
     "perfect": perfect_matchings,
     "ordered": ordered_meshes,
     "real": real_graphs,
-    "long_paths": long_paths,
-    "networkx": through_networkx,
 }
+PARTS = BESIDE_LEMON | {"long_paths": long_paths, "networkx": through_networkx}
 
 
 def main():
@@ -202,6 +201,8 @@ def main():
     parser.add_argument("--plot")
     options = parser.parse_args()
     lemon.optimum(*families.gnm(2, 0, 1))  # compile before any clock runs
+    if BESIDE_LEMON.keys() & options.parts:
+        print_header("Problem", "Graphs", "Mean speed-up", "Least speed-up", "Our time, ms")
     for part in options.parts:
         PARTS[part](options)
 

@@ -1,7 +1,7 @@
 """Reading tables: python -m benchmarks.tables speed | growth | oversize | fuzz [FILES].
 
-`speed` gives CPU time beside pandas. `growth` gives each layout's time and memory at a usual size
-and at ten times that. `oversize` runs the command line on input past each limit, under a 2 GB
+`speed` gives CPU time beside pandas. `growth` compares each layout's time at a usual size and
+at ten times that. `oversize` runs the command line on input past each limit, under a 2 GB
 memory cap. `fuzz` damages the stored tables, and lets only an InputError pass.
 """
 
@@ -13,7 +13,6 @@ import subprocess
 import sys
 import tempfile
 import time
-import tracemalloc
 import warnings
 import zipfile
 from collections import Counter
@@ -23,6 +22,7 @@ from pathlib import Path
 import numpy as np
 
 import probematch as pm
+from benchmarks.markdown import print_header, print_row
 from probematch._io.writers.worksheet import write_tests
 from workloads.damage import damaged_bytes, damaged_workbook
 from workloads.sheets import WRITERS, as_ods, as_text, as_xls, far_cell_in_ods, far_cell_in_xls
@@ -60,14 +60,14 @@ def speed(folder):
     frame.write_csv(path)
     frame.write_parquet(parquet)
     theirs = seconds(pd.read_csv, path)
+    print_header("Input", "Multiple of pandas' time")
     for kind, read, given in (
         ("CSV", pm.read_pool, path),
         ("Parquet", pm.read_pool, parquet),
-        ("pandas", pm.Pool.from_frame, pd.read_csv(path)),
-        ("polars", pm.Pool.from_frame, frame),
+        ("pandas frame", pm.Pool.from_frame, pd.read_csv(path)),
+        ("Polars frame", pm.Pool.from_frame, frame),
     ):
-        ours = seconds(read, given)
-        print(f"{kind}, {rows:,} rows: {ours:.2f} s, read_csv {theirs:.2f} s, {ours / theirs:.1f}x")
+        print_row(f"{kind}, {rows:,} rows", f"{seconds(read, given) / theirs:.1f}")
     write_pairs(path, 20_000)
     book = path.with_suffix(".xlsx")
     pd.read_csv(path).to_excel(book, index=False)
@@ -75,7 +75,7 @@ def speed(folder):
         seconds(pm.read_pool, book, runs=1),
         seconds(partial(pd.read_excel, engine="openpyxl"), book, runs=1),
     )
-    print(f"xlsx, 20,000 rows: {ours:.2f} s, pandas {theirs:.2f} s, ratio {ours / theirs:.1f}")
+    print_row("xlsx, 20,000 rows", f"{ours / theirs:.1f}")
 
 
 def matrix(cells):
@@ -119,18 +119,18 @@ def growth(folder):
         "exchange.yaml": (yaml, 20_000, pm.read_pool),
         "sign_ups.csv": (sign_ups, 500, lambda path: pm.pairs(path, **asked, out=folder / "p.csv")),
     }
-    print("| File | Size | CPU, s | Python's peak, MB |\n| --- | ---: | ---: | ---: |")
+    ratios = []
     for name, (content, usual, read) in readers.items():
-        for size in usual, 10 * usual:
+        times = []
+        for size in usual, usual, 10 * usual:  # the first run loads the libraries
             (folder / name).write_bytes(content(size))
-            taken = seconds(read, folder / name, runs=1 + (size == usual))
+            times.append(seconds(read, folder / name, runs=1))
             (folder / "p.csv").unlink(missing_ok=True)
-            tracemalloc.start()
-            read(folder / name)
-            peak = tracemalloc.get_traced_memory()[1]
-            tracemalloc.stop()
-            (folder / "p.csv").unlink(missing_ok=True)
-            print(f"| {name} | {size:,} | {taken:.2f} | {peak / MIB:.0f} |", flush=True)
+        ratios.append(times[2] / times[1])
+    print(
+        f"In other layouts and formats, ten times the size takes {min(ratios):.0f} to "
+        f"{max(ratios):.0f} times as long."
+    )
 
 
 def text(start, block, times):
@@ -170,8 +170,7 @@ def oversize(folder):
         "10 million columns": text(b"a,b", b"," * 10**6, 10),
         "wide header": text(b"a,b" + b"," * 16_000, b"\nx,y" * 10**6, 1),
         "1 million digits": text(b"a,b,weight\nx,y,", b"1" * 10**6, 1),
-        "100,001 participants": lambda path: write_pairs(path, 500_000, people=102_000),
-        "5 million pairs": lambda path: write_pairs(path, 5_000_001),
+        "over a million participants": lambda path: write_pairs(path, 2_000_000, people=1_100_000),
         "xlsx of 1 GiB": workbook(data, b" " * MIB, 1025),
         "xlsx of 30 million cells": workbook(data, row, 3001),
         "xlsx with a 500 MB cell": workbook(data + b"<row><c><v>", b"1" * MIB, 500),
@@ -255,7 +254,10 @@ def fuzz(folder, files="10000"):
                 pool = pm.read_pool(pairs, results=path)
                 write_tests(pool, np.flatnonzero(pool.status == 0), path)
             outcomes["read"] += 1
-    print(f"{outcomes['read']:,} of {outcomes['files']:,} were read; the rest got an InputError")
+    print(
+        f"Of {outcomes['files']:,} damaged files, {outcomes['read']:,} were read and the rest "
+        "raised an `InputError`."
+    )
 
 
 if __name__ == "__main__":

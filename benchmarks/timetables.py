@@ -1,9 +1,10 @@
 """Plans in time slots, against successive matchings and against a plan that needs no slots.
 
-Usage: python -m benchmarks.timetables [--seeds N] [--large]
+Usage: python -m benchmarks.timetables [--seed S]
 
 The baseline takes heaviest matchings one after another. An integer programme finds each, among
-those that can be timetabled with all before them, whose tests it may move to other slots.
+those that can be timetabled with all before them, whose tests it may move to other slots. It is
+not run on the largest pools.
 """
 
 import argparse
@@ -16,6 +17,7 @@ from scipy.optimize import LinearConstraint, milp
 from scipy.sparse import csr_array
 
 import probematch as pm
+from benchmarks.markdown import print_header, print_row
 from probematch._stochastic.forecasting import scoring_scenarios, valuation_of
 from probematch._stochastic.parallel.workers import Threads
 from probematch._stochastic.simulate import simulate_contrasts
@@ -45,18 +47,18 @@ def generated(people, slots, free, seed, two_sides):
     return pool.with_slots(lists, at_once=1 + is_host)
 
 
-def jobs(seeds):
+def jobs(seed):
     for job in "mentoring", "hiring_day":
         yield f"`{job}`", pm.read_pool(JOBS / job / "probematch.toml")
-    for sides, (slots, free), seed in product(SIDES, [(6, 0.45), (20, 0.8)], range(seeds)):
-        name = f"160 people, {sides}, free in {free:.0%} of {slots} slots, seed {seed}"
+    for sides, (slots, free) in product(SIDES, [(6, 0.45), (20, 0.8)]):
+        name = f"160 people, {sides}, free in {free:.0%} of {slots} slots"
         yield name, generated(160, slots, free, seed, SIDES[sides])
 
 
-def large_jobs():
+def large_jobs(seed):
     for sides, free in product(SIDES, [0.2, 0.8]):
         name = f"2,000 people, {sides}, free in {free:.0%} of 20 slots"
-        yield name, generated(2_000, 20, free, 0, SIDES[sides])
+        yield name, generated(2_000, 20, free, seed, SIDES[sides])
 
 
 def successive_matchings(pool):
@@ -103,19 +105,18 @@ def measure(name, pool, *, has_baseline=True):
         value, gap = scores[1].value.mean, differences[0, 1].value.estimate()
         baseline = f"{value:.1f}"
         lead = f"{100 * gap.mean / value:.2f} ± {100 * gap.standard_error / value:.2f}"
-    cells = name, f"{plan.expected.mean:.1f}", baseline, lead, kept, f"{seconds:.0f}"
-    print(f"| {' | '.join(cells)} |", flush=True)
+    print_row(name, f"{plan.expected.mean:.1f}", baseline, lead, kept, f"{seconds:.0f}")
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--seeds", type=int, default=1)
-    parser.add_argument("--large", action="store_true", help="time 2,000 people with 20 slots")
-    options = parser.parse_args()
-    print("| Job | `search` | Baseline | Lead, % | Of the plan without slots, % | CPU, s |")
-    print("| --- | ---: | ---: | ---: | ---: | ---: |")
-    for name, pool in large_jobs() if options.large else jobs(options.seeds):
-        measure(name, pool, has_baseline=not options.large)
+    parser.add_argument("--seed", type=int, default=0)
+    seed = parser.parse_args().seed
+    print_header("Job", "`search`", "Baseline", "Lead, %", "Of the plan without slots, %", "CPU, s")
+    for name, pool in jobs(seed):
+        measure(name, pool)
+    for name, pool in large_jobs(seed):
+        measure(name, pool, has_baseline=False)
 
 
 if __name__ == "__main__":
