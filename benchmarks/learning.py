@@ -73,6 +73,7 @@ def dates(options):
     """Each event is forecast and planned with what the others teach."""
     table = pd.read_csv(Path(os.environ["PROBEMATCH_DATA"], "derived/dates.csv"))
     features = [name for name in table if name not in ("event", "a", "b", "result")]
+    table["weight"] = 1  # so that no feature can be mistaken for the weight
     schedules = {"1": [DATES_EACH], "2": [DATES_EACH // 2] * 2, "4": [1] * DATES_EACH}
     forecasts, replays = {}, {}
     for event, own in table.groupby("event"):
