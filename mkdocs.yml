@@ -33,30 +33,31 @@ nav:
       - guides/forecast.md
       - guides/cluster.md
       - guides/research.md
-  - Reference:
-      - reference/cli.md
-      - reference/output.md
+  - Input and rules:
       - reference/programme.md
-      - reference/programme-keys.md
       - reference/recipes.md
+      - reference/programme-keys.md
       - reference/expressions.md
+      - reference/rules.md
+      - reference/objectives.md
       - reference/init.md
       - reference/files.md
       - reference/layouts.md
       - reference/sign-ups.md
       - reference/exchange-files.md
       - reference/graph-formats.md
+      - reference/size-limits.md
+  - Commands and Python:
+      - reference/cli.md
+      - reference/output.md
       - reference/worksheets.md
-      - reference/rules.md
-      - reference/objectives.md
       - reference/explain.md
       - reference/timetables.md
-      - reference/simulation.md
-      - reference/reports.md
       - reference/notices.md
+      - reference/reports.md
+      - reference/simulation.md
       - reference/engine.md
       - reference/random-graphs.md
-      - reference/size-limits.md
       - reference/api.md
   - Internals:
       - internals/methods.md
