@@ -98,7 +98,7 @@ def test_a_page_is_refreshed_with_the_real_output():
 @pytest.mark.slow
 def test_the_readmes_first_command(clone):
     command, answer = blocks(PAGES[0], "sh")[0].splitlines()[0], blocks(PAGES[0], "text")[0]
-    assert_alike(clone(command), f"...\n{answer}...\n")
+    assert_alike(clone(command), answer + "...\n")
 
 
 def test_the_example_tables_are_what_their_script_writes(clone):
