@@ -23,6 +23,7 @@ nav:
       - guides/interviews.md
       - guides/projects.md
       - guides/reviewers.md
+      - guides/coffee.md
       - guides/exchange.md
       - guides/learning.md
   - Analysis and research:
@@ -49,6 +50,8 @@ nav:
       - reference/worksheets.md
       - reference/rules.md
       - reference/objectives.md
+      - reference/exchanges.md
+      - reference/calibration.md
       - reference/explain.md
       - reference/timetables.md
       - reference/simulation.md

@@ -47,7 +47,7 @@ def in_a_clone() -> Iterator[None]:
 
 
 def run(line: str) -> str:
-    """Run a command of `probematch`, `python`, `cat` or `cd`, and return what it printed."""
+    """Run a command of `probematch`, `python`, `cat`, `cp` or `cd`, and return what it printed."""
     printed = io.StringIO()
     with contextlib.redirect_stdout(printed), contextlib.redirect_stderr(printed):
         match shlex.split(line.removeprefix("uv run ")):
@@ -59,6 +59,12 @@ def run(line: str) -> str:
                 status = 0
             case ["cat", path]:
                 return Path(path).read_text(encoding="utf-8-sig")
+            case ["cp", "-r", source, target]:
+                shutil.copytree(source, target)
+                return ""
+            case ["cp", source, target]:
+                shutil.copy(source, target)
+                return ""
             case ["cd", path]:
                 os.chdir(path)
                 return ""

@@ -10,9 +10,11 @@ from pathlib import Path
 
 import openpyxl
 
+ENDS = [("donor", "recipient"), ("a", "b"), ("mentor", "mentee")]
+
 
 def result_of(test):
-    a, b = ("donor", "recipient") if "donor" in test else ("a", "b")
+    a, b = next(ends for ends in ENDS if ends[0] in test)
     passes = random.Random(f"{test[a]} {test[b]}").random() < float(test["probability"])
     return test["result"] or ("passed" if passes else "failed")
 

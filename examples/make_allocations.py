@@ -30,6 +30,7 @@ def projects(rng):
     write("choices.csv", [("student", "project", "rank"), *choices])
     students = [(f"S{student:02}", "", 1, "") for student in range(1, 13)]
     topics = [(topic, f"T{number % 5 + 1}", "", "") for number, topic in enumerate(TOPICS)]
+    write("supervisors.csv", [("Project", "Supervisor"), *(topic[:2] for topic in topics)])
     supervisors = [(f"T{number}", "", 1, 3) for number in range(1, 6)]
     write(
         "projects.csv", [("id", "within", "minimum", "capacity"), *students, *topics, *supervisors]

@@ -1,13 +1,10 @@
-"""Write the synthetic forms of an interview day: python examples/make_interviews.py [FOLDER].
+"""Write the synthetic forms of an interview day: python examples/make_interviews.py.
 
 There are 10 candidates and 4 employers, and two feedback forms that nobody has answered yet.
-A folder other than `examples/interviews` also gets a copy of the programme file.
 """
 
 import csv
 import random
-import shutil
-import sys
 from pathlib import Path
 
 EXAMPLE = Path(__file__).with_name("interviews")
@@ -25,7 +22,7 @@ def some(rng, options):
     return ";".join(sorted(rng.sample(list(options), rng.randint(2, 3))))
 
 
-def main(folder):
+def main():
     rng = random.Random(1)
     tables = {
         "candidates.csv": [
@@ -47,13 +44,10 @@ def main(folder):
         ],
         "employer_feedback.csv": [["Timestamp", "Employer", "Candidate", "Decision"]],
     }
-    folder.mkdir(exist_ok=True)
     for name, rows in tables.items():
-        with (folder / name).open("w", newline="", encoding="utf-8") as file:
+        with (EXAMPLE / name).open("w", newline="", encoding="utf-8") as file:
             csv.writer(file, lineterminator="\n").writerows(rows)
-    if not folder.samefile(EXAMPLE):
-        shutil.copy(EXAMPLE / "probematch.toml", folder)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]) if sys.argv[1:] else EXAMPLE)
+    main()

@@ -25,3 +25,11 @@ def test_the_answer_comes_first_and_the_proof_and_the_reading_last(desk):
     for words in "the proof was checked", "Read pairs.csv":
         assert words in fine_print
         assert words not in answer
+
+
+def test_a_list_of_withdrawals_is_not_expected_to_name_everyone(desk):
+    desk.write("pairs.csv", "a,b\nann,bo\ncy,di\n")
+    desk.write("who.csv", "id,status\nann,withdrawn\n")
+    assert desk.run("match pairs.csv --participants who.csv").err == ""
+    desk.write("who.csv", "id,status\nann,withdrawn\nbo,active\n")
+    assert "no row for 'cy' and 'di'" in desk.run("match pairs.csv --participants who.csv").err

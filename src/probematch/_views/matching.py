@@ -174,7 +174,9 @@ class MatchingView(FinalMatchingView[Matching]):
         if not self._is_listed:
             return ""
         totals = how_solved(self.result)[0].levels(self.result.graph)
-        return levels_table(self.result.levels, [total.in_words() for total in totals])
+        most = f"most {self.vocabulary.matches}"
+        names = [most if total.column is None else total.in_words() for total in totals]
+        return levels_table(self.result.levels, names)
 
     def _profile_in_words(self) -> str:
         if (profile := self.result.profile) is None or not self.result.size:

@@ -94,7 +94,8 @@ def check_rows(
                 rows = people.rows_of(typed & (ids == slip[0]))
                 raise slip_error(stack.location(rows, "id"), *slip)
     name = " and ".join(dict.fromkeys(x.rows.table.name for x in people.tables if x.is_listed))
-    if lacks_row.any():
+    # A table that lists only those who have left is not meant to list everyone.
+    if lacks_row.any() and (people.presence[people.has_row] != 0).any():
         warn(f"{name}: there is no row for {_names(ids[lacks_row])}, who get the defaults")
     # A programme file that lists a side means those who are in no pair too.
     if is_stranger.any() and not all(table.rows.is_stated for table in people.tables):

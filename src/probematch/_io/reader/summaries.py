@@ -87,7 +87,8 @@ def _of_listing(job: Job, listing: Listing) -> ReadSummary:
     rows, layout = listing.rows, listing.layout
     if job.is_exchange and not listing.is_format:
         layout = "the arcs of a kidney exchange"
-    return ReadSummary(rows.table.name, layout, counted(len(rows), "pair"), _columns(rows, job))
+    contents = counted(len(rows), "arc" if job.is_exchange else "pair")
+    return ReadSummary(rows.table.name, layout, contents, _columns(rows, job))
 
 
 def _columns(rows: Rows, job: Job) -> Columns:
