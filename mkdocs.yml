@@ -23,6 +23,7 @@ nav:
       - guides/interviews.md
       - guides/projects.md
       - guides/reviewers.md
+      - guides/coffee.md
       - guides/exchange.md
       - guides/learning.md
   - Analysis and research:
@@ -40,6 +41,7 @@ nav:
       - reference/expressions.md
       - reference/rules.md
       - reference/objectives.md
+      - reference/exchanges.md
       - reference/init.md
       - reference/files.md
       - reference/layouts.md
@@ -52,6 +54,7 @@ nav:
       - reference/output.md
       - reference/worksheets.md
       - reference/explain.md
+      - reference/calibration.md
       - reference/timetables.md
       - reference/notices.md
       - reference/reports.md
