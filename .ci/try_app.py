@@ -1,4 +1,4 @@
-"""Start the installed app, and have its worker pair the example's sign-ups."""
+"""Start the installed app, and have its worker match an example."""
 
 import json
 import sys
@@ -16,11 +16,11 @@ with running_app("programme") as (address, _):
         with build_opener(ProxyHandler({})).open(request) as response:
             return response.read().decode()
 
-    assert "Try the example" in ask("")
+    assert "What are you matching?" in ask("")
     assert "refresh" in ask("static/app.js")
-    for action in "example", "run/pairs":
-        assert json.loads(ask(action, b"")) == {"error": ""}
+    for action in "start/projects/example", "run/match":
+        assert json.loads(ask(action, b""))["error"] == ""
     while json.loads(ask("status"))["job"]:
         time.sleep(0.1)
-    assert "103 pairs" in ask("")
+    assert "All 24 students are matched" in ask("match")
     print("The app works.")

@@ -1,4 +1,4 @@
-"""Take docs/images/app.png: the example's budget, beside its curve."""
+"""Take the manual's pictures of the app: the matches of an example, and the columns of a form."""
 
 import shutil
 import tempfile
@@ -6,9 +6,12 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
+from workloads.app_user import User
 from workloads.running_app import running_app
 
-PICTURE = Path(__file__).parents[1] / "docs" / "images" / "app.png"
+ROOT = Path(__file__).parents[1]
+IMAGES = ROOT / "docs" / "images"
+FORM = ROOT / "tests" / "cases" / "jobs" / "mentoring" / "Mentor sign-up (Responses).csv"
 
 
 def main():
@@ -18,12 +21,18 @@ def main():
         sync_playwright() as playwright,
     ):
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        page = browser.new_page(viewport={"width": 1000, "height": 800})
+        page = browser.new_page(viewport={"width": 1280, "height": 800})
         page.goto(address)
-        for text in "Try the example", "Make the pairs", "Next: add rules", "Next: plan the tests":
-            page.get_by_text(text, exact=True).click()
-        page.locator("figure").wait_for()
-        page.screenshot(path=PICTURE)
+        user = User(page, Path(folder))
+        user.begin("Student projects", "Try the example")
+        user.go_to("Match")
+        user.press("Match")
+        page.mouse.move(0, 0)
+        page.screenshot(path=IMAGES / "app.png")
+        page.goto(f"{address}start")
+        user.begin("Mentoring")
+        user.upload("Add mentors", FORM)
+        page.screenshot(path=IMAGES / "app_columns.png")
 
 
 if __name__ == "__main__":

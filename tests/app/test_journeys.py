@@ -1,6 +1,10 @@
-"""The whole job in Chromium. Each step's files are those that the command line makes."""
+"""Whole jobs in Chromium, from their raw tables, with nothing but the app's own controls."""
 
-import shlex
+import csv
+import io
+import json
+import zipfile
+from collections import Counter
 from pathlib import Path
 
 import openpyxl
@@ -8,133 +12,187 @@ import pytest
 
 pytestmark = pytest.mark.slow
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
-MATCHES = "--out matches.xlsx --report report.html"
-ARCS = """Giver,For,Taker,Points
-D1,R1,R2,3
-D2,R2,R1,2
-D2,R2,R3,1
-D3,R3,R1,4
-D3,R3,R4,1
-D4,R4,R3,2
-D5,R5,R4,1
-N1,,R5,5
-"""
+MATCH = "match probematch.toml --out matches.xlsx --report report.html"
+LEVELS = ["Associate", "Senior associate", "Lead", "Manager", "Director", "Vice president"]
 
 
-def results_in(worksheet):
-    header, *rows = openpyxl.load_workbook(worksheet).active.values
-    return [row[header.index("result")] for row in sorted(rows, key=lambda row: row[:2])]
+@pytest.fixture
+def reaches(desk, shared_jobs):
+    """Requires that the page, the download and the command line all give a job's right values."""
+
+    def check(user, job):
+        expected = json.loads((shared_jobs / "expected.json").read_text())[job]
+        answer = desk.run("match app/probematch.toml --json").json
+        levels = {level["objective"]: level["value"] for level in answer["levels"]}
+        found = answer | levels | {"candidates": answer["edges"]}
+        assert {key: found[key] for key in expected} == expected
+        pairs = [list(row.values())[:2] for row in sheet(user.download("Download the matches"))]
+        assert sorted(pairs) == sorted(answer["pairs"])
+        user.sees(f"Matches{answer['size']}")
+
+    return check
 
 
-def test_mentoring(start, same_as):
-    user, _ = start()
-    user.settle()
-    user.press("Try the example")
-    assert (user.folder / "example_sign_ups.csv").read_text() == (
-        EXAMPLES / "sign_ups.csv"
-    ).read_text()
-    same_as(
-        user,
-        "Make the pairs",
-        "pairs example_sign_ups.csv --id Email --role Role --capacity Places --share Topics "
-        "--require Days --differ Team --out pairs_from_sign_ups.csv "
-        "--out-participants people_from_sign_ups.csv",
-    )
-    user.sees("103 pairs among 12 mentors and 20 mentees")
-
-    user.follow("Next: add rules")
-    for mentor, mentee, button in (
-        ("07", "04", "Never match them"),
-        ("01", "01", "They must be matched"),
-    ):
-        user.choose("Mentor", f"m{mentor}@example.org")
-        user.choose("Mentee", f"e{mentee}@example.org")
-        user.press(button)
-    user.tick("m02@example.org has withdrawn")
-    user.type("Most partners for m03@example.org", "3")
-    assert (user.folder / "never.csv").read_text() == "a,b\nm07@example.org,e04@example.org\n"
-
-    pool = (
-        "pairs_from_sign_ups.csv --participants people_from_sign_ups.csv --never never.csv "
-        "--must must.csv --probability 0.7"
-    )
-    user.follow("Next: plan the tests")
-    user.sees("What to expect from each budget")
-    user.type("Tests for each person", "1")
-    same_as(user, "Plan these tests", f"plan {pool} --budget 1 --out worksheet.xlsx")
-    user.follow("Next: tick off the results")
-    user.enter_results("ppfpfp")
-    user.sees("So far 4 passed, 2 failed")
-    wanted = ["passed", "passed", "failed", "passed", "failed", "passed", None]
-    assert results_in(user.folder / "worksheet.xlsx")[:7] == wanted
-
-    pool += " --results worksheet.xlsx"
-    user.follow("Plan another round")
-    same_as(user, "Plan these tests", f"plan {pool} --budget 1 --out worksheet.xlsx")
-    user.sees("Round 2:")
-    user.follow("5 Match")
-    same_as(user, "Match", f"match {pool} {MATCHES}")
-    for link, name in (
-        ("matches", "matches.xlsx"),
-        ("report", "report.html"),
-        ("worksheet", "worksheet.xlsx"),
-    ):
-        assert user.download(f"Download the {link}") == (user.folder / name).read_bytes()
-    user.follow("e04@example.org")
-    user.sees("It is marked never")
+def sheet(data):
+    header, *rows = openpyxl.load_workbook(io.BytesIO(data)).active.values
+    return [dict(zip(header, row, strict=True)) for row in rows]
 
 
-def test_student_projects(start, same_as):
-    user, _ = start()
-    user.upload(EXAMPLES / "choices.csv")
-    user.upload(EXAMPLES / "projects.csv")
-    user.sees("Columns used: id, capacity, minimum, within")
-    user.follow("Next: add rules")
-    user.type("Most partners for T1", "9")
-    user.type("Fewest partners for T1", "9")
-    user.follow("Go straight to the match")
+def add(user, zone, path):
+    user.upload(zone, path)
+    user.press("Add this table")
+
+
+def state_mentoring_rules(user):
+    user.go_to("Rules")
+    scale = {word: number for number, word in enumerate(LEVELS, 1)}
+    user.add_rule("mentor\u2019s “What is your job level", "above", n=2, scale=scale)
+    user.sees("must be at least 2 above the mentee\u2019s “What is your job level?”")
+    user.sees("Rules out 1,516 pairs.")
+    user.add_rule("mentor\u2019s “Which time zone", "within", n=3)
+    user.add_rule("line manager", "to avoid")
+    user.add_rule("of one gender", "wish", "Your gender")
+    user.add_rule("can you mentor on", "shares", "would you like help", strength="2 points")
+
+
+def test_mentoring(desk, start, reaches, same_as, shared_jobs):
+    (user, _), job = start(), shared_jobs / "mentoring"
+    user.follow("Mentoring")
+    user.type("Pairs are first tried in a", "chemistry meeting")
+    user.press("Start")
+    add(user, "Add mentors", job / "Mentor sign-up (Responses).csv")
+    add(user, "Add mentees", job / "Mentee sign-up (Responses).csv")
+    state_mentoring_rules(user)
+    user.go_to("Tables")
+    user.upload("Add more mentees", job / "Late joiners.csv")
+    user.sees("Adds 6 mentees")
+    user.press("Add this table")
+    user.sees("with 2,369 possible pairs")
+    user.go_to("Match")
+    same_as(user, "Match", MATCH, "matches.xlsx")
+    reaches(user, "mentoring")
+
+    # The timetable
+    user.go_to("Plan")
+    user.follow("The timetable")
+    user.type("The first day", "2027-03-01")
+    user.type("Minutes for each chemistry meeting", "20")
+    user.type("Time zone, such as Europe/London", "Europe/London")
+    user.press("Save the times")
+    with (user.folder / "probematch.toml").open("a") as programme:
+        programme.write("\n[plan]\neffort = 0.05  # Only to keep this test short\n")
+    user.go_to("Plan")
+    user.type("Most chemistry meetings for each person", "2")
+    user.type("Chance that a chemistry meeting goes well", "70%")
+    user.sees("Mentees matched")
+    user.press("Plan these chemistry meetings")
+    tests = sheet(user.download("Download the worksheet"))
+    booked = Counter((test[end], test["slot"]) for test in tests for end in ("mentor", "mentee"))
+    assert len(tests) > 90
+    assert set(booked.values()) == {1}
+    user.follow("See the timetable")
+    user.sees("Timetable, by mentee")
+    user.follow("Tell everyone")
+    user.press("Write the notices")
+    calendars = zipfile.ZipFile(io.BytesIO(user.download("Download the calendar files")))
+    assert len(calendars.namelist()) == len({who for who, _ in booked})
+
+    # The verdicts, in which people give each other's addresses, and every fifth mentee says no
+    with Path("feedback.csv").open("w", newline="") as file:
+        rows = [("Your address", "Whom did you meet?", "Would you go on?")]
+        for number, test in enumerate(tests):
+            rows.append((test["mentor"], test["mentee"], "Gladly"))
+            rows.append((test["mentee"], test["mentor"], "Gladly" if number % 5 else "No, thanks"))
+        csv.writer(file).writerows(rows)
+    passed = {(test["mentor"], test["mentee"]) for number, test in enumerate(tests) if number % 5}
+    user.go_to("Results")
+    user.upload("Add verdicts", "feedback.csv")
+    user.choose("Gladly", "Yes")
+    user.press("Add this table")
+    user.sees(f"{len(passed)} passed, {len(tests) - len(passed)} failed")
+    user.go_to("Match")
     user.press("Match")
-    user.sees("the rules cannot all be met")
-    user.follow("2 Rules")
-    user.type("Fewest partners for T1", "2")
-    user.follow("Go straight to the match")
-    user.choose("Aim for", "The fewest last choices")
-    command = f"match choices.csv --participants projects.csv --objective generous {MATCHES}"
-    same_as(user, "Match", command)
-    user.page.get_by_text("Show the command").click()
-    assert shlex.split(user.page.locator("code").inner_text()) == ["probematch", *command.split()]
-    user.follow("S02")
-    user.sees("You are matched with")
+    first = {(x["mentor"], x["mentee"]) for x in sheet(user.download("Download the matches"))}
+    assert passed >= first != set()
+    user.follow("Tell everyone")
+    user.press("Write the notices")
+
+    # A late joiner moves nobody, and a withdrawal only their own partners.
+    header, row, *_ = (job / "Late joiners.csv").read_text().splitlines()
+    desk.write("later.csv", f"{header}\n{row.replace('tova.dahl', 'zia').replace('Tova', 'Zia')}\n")
+    user.go_to("Tables")
+    add(user, "Add more mentees", "later.csv")
+    leaver = next(x for x in tests if (x["mentor"], x["mentee"]) in first)
+    user.go_to("People")
+    user.type("Find someone", leaver["mentor"])
+    user.press("Find")
+    user.tick(f"{leaver['mentor_name']} has withdrawn")
+    user.go_to("Match")
+    second = {(x["mentor"], x["mentee"]) for x in sheet(user.download("Download the matches"))}
+    assert second >= {pair for pair in first if pair[0] != leaver["mentor"]}
+    assert leaver["mentor"] not in {mentor for mentor, _ in second}
+    user.sees("Zia Dahl")
+    user.follow("Tell everyone")
+    user.press("Write the notices")
+    notices = {x["id"]: x["message"] for x in sheet(user.download("Download the table"))}
+    assert all(mentor in notices[mentee] for mentor, mentee in second)
+    assert "zia@example.org" in notices
+    assert "# Only to keep this test short" in (user.folder / "probematch.toml").read_text()
 
 
-def test_an_exchange(desk, start, same_as):
-    user, _ = start()
-    user.upload(desk.write("run.csv", ARCS))
-    user.sees("name your own columns with “First of the pair, or donor”")
-    user.choose("First of the pair, or donor", "Giver")
-    user.choose("Second of the pair, or recipient", "Taker")
-    user.choose("Donor's own recipient", "For")
-    user.choose("Weight or score", "Points")
-    user.sees("8 arcs among 6 donors (1 non-directed) and 5 recipients")
-    user.follow("Next: add rules")
-    user.choose("Most recipients in a cycle", "2")
-    user.tick("R4 has withdrawn")
-
-    user.follow("Next: plan the crossmatches")
-    user.type("Chance that a test passes", "0.8")
-    user.press("Plan these crossmatches")
-    user.sees("a budget for each participant (“Tests for each person”)")
-    user.type("Tests for each person", "2")
-    pool = (
-        "run.csv --participants people.csv --columns a=Giver,b=Taker,weight=Points,donor_of=For "
-        "--probability 0.8 --max-cycle 2"
-    )
-    same_as(user, "Plan these crossmatches", f"plan {pool} --budget 2 --out worksheet.xlsx")
-    user.follow("Next: tick off the results")
-    user.enter_results("ppp")
+def test_projects(start, reaches, shared_jobs):
+    (user, _), job = start(), shared_jobs / "projects"
+    user.begin("Student projects")
+    add(user, "Add students", job / "Choices.csv")
+    add(user, "Add any other table", job / "Projects.xlsx")
+    user.sees("sheet Supervisors")
+    user.press("Add this table")
+    user.go_to("Rules")
+    user.choose("Count the matches of", "each project")
+    user.choose("At least", "Fewest to run")
+    user.tick("Or none at all, if there are too few")
+    user.press("Add this limit")
     user.follow("Next: match")
-    same_as(user, "Match", f"match {pool} --results worksheet.xlsx {MATCHES}")
-    user.sees("3 transplants for 4 recipients, in 1 cycle and 1 chain")
-    user.follow("R3")
-    user.sees("R3 has no transplant")
+    user.press("Match")
+    reaches(user, "projects")
+    user.sees("Who got which choice")
+
+    row = user.page.locator(".matches > li").first
+    student, project = (each.inner_text() for each in row.locator("h3 a").all())
+    user.follow(f"Forbid {student} with {project}")
+    user.sees("Would lose")
+    assert not (user.folder / "never.csv").exists()
+    user.press("Never match them")
+    user.follow(student)
+    user.sees("A rule forbids this pair")
+
+
+def test_hiring_day(start, reaches, shared_jobs):
+    (user, _), job = start(), shared_jobs / "hiring_day"
+    user.begin("An interview day")
+    add(user, "Add candidates", job / "candidates.csv")
+    user.upload("Add employers", job / "employers.csv")
+    user.choose("Meaning of Internships", "Most matches")
+    user.press("Add this table")
+    user.go_to("Match")
+    user.press("Match")
+    reaches(user, "hiring_day")
+
+
+def test_coffee(start, reaches, shared_jobs):
+    (user, _), job = start(), shared_jobs / "coffee"
+    user.begin("A recurring rota")
+    add(user, "Add people", job / "roster.csv")
+    add(user, "Add earlier rounds", job / "history.csv")
+    user.go_to("Rules")
+    user.add_rule("Which team", "differs")
+    user.follow("Next: match")
+    user.press("Match")
+    reaches(user, "coffee")
+
+    rounds = [sheet(user.download("Download the matches"))]
+    user.press("Next round")
+    rounds.append(sheet(user.download("Download the matches")))
+    first, second = ({(x["a"], x["b"]) for x in each} for each in rounds)
+    history = csv.DictReader((user.folder / "history-2.csv").read_text().splitlines())
+    assert {(x["a"], x["b"]) for x in history} == first != second

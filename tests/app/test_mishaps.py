@@ -38,7 +38,7 @@ def worksheet(desk):
 
 def test_killing_the_server_loses_no_saved_result(start, worksheet):
     user, server = start()
-    user.follow("4 Results")
+    user.go_to("Results")
     user.enter_results("pfp")
     user.page.keyboard.type("p" * 30)
     server.kill()  # while those are being saved
@@ -51,7 +51,7 @@ def test_killing_the_server_loses_no_saved_result(start, worksheet):
     assert [worksheet()[row] for row in saved] == [shown[row] for row in saved]
 
     user, _ = start()
-    user.follow("4 Results")
+    user.go_to("Results")
     user.enter_results("f")
     assert worksheet()[:3] == ["failed", "failed", "passed"]
 
@@ -65,7 +65,7 @@ def test_the_worker_ends_with_a_killed_server(desk):
 
 def test_a_second_tab_is_told_and_overwrites_nothing(start, worksheet):
     user, _ = start()
-    user.follow("4 Results")
+    user.go_to("Results")
     other = type(user)(user.page.context.new_page(), user.folder)
     other.page.goto(user.page.url)
     user.enter_results("p")
@@ -76,12 +76,12 @@ def test_a_second_tab_is_told_and_overwrites_nothing(start, worksheet):
     expect(other.page.get_by_role("radio", name="Passed").first).to_be_checked()
 
     for each in user, other:
-        each.follow("2 Rules")
-    user.type("Most partners for m00", "2")
-    other.type("Most partners for m00", "3")
+        each.go_to("People")
+    user.type("Most matches for e00", "2")
+    other.type("Most matches for e00", "3")
     other.sees("meanwhile this was changed to '2' elsewhere")
-    expect(other.page.get_by_label("Most partners for m00")).to_have_value("3")
-    assert "m00,2" in Path("app/people.csv").read_text()
+    expect(other.page.get_by_label("Most matches for e00")).to_have_value("3")
+    assert Path("app/edits.csv").read_text().endswith(",2\n")
 
 
 def test_users_text_stays_text(desk, start):
@@ -94,21 +94,27 @@ def test_users_text_stays_text(desk, start):
         user.sees(name)
         assert user.page.locator("main :is(script, img)").count() == 0
 
+    user.press("Columns of pairs.csv")
     sees_only_text(NAMES[1])
-    user.follow("2 Rules")
-    user.choose("Participant", NAMES[2])
-    user.choose("Partner", NAMES[1])
+    user.go_to("Rules")
+    user.choose("One person", NAMES[2])
+    user.choose("The other", NAMES[1])
+    user.press("Never match them")
+    sees_only_text(f"Never match {NAMES[2]} with {NAMES[1]}?")
     user.press("Never match them")
     sees_only_text(f"Never: {NAMES[2]} with {NAMES[1]}")
     assert desk.rows("app/never.csv") == [{"a": "'=1+1", "b": NAMES[1]}]
     user.press(f"Remove the rule for {NAMES[2]} with {NAMES[1]}")
     assert desk.rows("app/never.csv") == []
-    user.follow("4 Results")
+    user.go_to("Results")
     user.enter_results("f")
     sees_only_text("14 passed, 1 failed")
-    user.follow("5 Match")
+    user.go_to("Match")
     user.press("Match")
     for name in NAMES[0], NAMES[3]:
         user.follow(name)
-        sees_only_text(f"{name} is matched with")
+        sees_only_text("Matched with")
         user.follow("Back to the matches")
+    user.follow("Tell everyone")
+    user.press("Write the notices")
+    sees_only_text(f"Dear {NAMES[3]}")

@@ -58,7 +58,7 @@ def test_that_file_leads_a_browser_to_the_app(desk, browser):
     ):
         page = context.new_page()
         page.goto(url)
-        page.wait_for_url(address)
+        page.wait_for_url(f"{address}start")
         assert page.locator(".brand").inner_text() == "probematch"
 
 
@@ -72,26 +72,25 @@ def test_the_folders_that_the_app_makes_are_private(desk):
 
 @posix
 def test_uploads_and_all_that_is_made_of_them_are_private(desk, client):
-    client.upload("mine.csv", "a,b\nann,bo\ncy,di\n")
-    client.act("rules/add", rule="never", a="ann", b="bo")
-    client.save("person", "cy", "a", "capacity", was="1", to="2")
-    client.run("match")
-    names = "mine.csv never.csv people.csv probematch.json matches.xlsx report.html".split()
-    assert {str(path): mode(path) for path in desk.snapshot()} == dict.fromkeys(names, 0o600)
+    client.begin("other")
+    client.add("mine.csv", "a,b\nann,bo\ncy,di\nann,di\n", "pairs")
+    assert client.act("pair/accept", rule="never", a="ann", b="bo") == ""
+    assert client.save("person", "0", "cy", "capacity", was="1", to="2") == ""
+    client.run("run/match")
+    client.run("notices/matches")
+    modes = {str(path): mode(path) for path in Path().rglob("*") if path.is_file()}
+    assert modes.keys() > {"never.csv", "edits.csv", "report.html", "notices-matches/notices.xlsx"}
+    assert set(modes.values()) == {0o600}
 
 
-def test_a_column_is_copied_only_once_it_is_ticked(desk, client):
-    desk.write("pairs.csv", "a,b\nann,bo\n")
-    desk.write("people.csv", "id,name,site\nann,Ann,north\nbo,Bo,south\n")
-    assert "Columns to copy site Names" in client.text("")
-    client.run("match")
-    assert list(pd.read_excel("matches.xlsx", engine="openpyxl"))[3:] == ["a_name", "b_name"]
-    assert client.save("option", "pool.carry", to="site") == ""
-    client.run("match")
-    assert list(pd.read_excel("matches.xlsx", engine="openpyxl"))[3:] == [
-        "a_name",
-        "a_site",
-        "b_name",
-        "b_site",
-    ]
+def test_a_column_is_copied_only_once_it_is_ticked(client):
+    def copied():
+        client.run("run/match")
+        return list(pd.read_excel("matches.xlsx", engine="openpyxl"))[3:]
+
+    client.begin("other")
+    client.add("people.csv", "id,name,site\nann,Ann,north\nbo,Bo,south\n")
+    assert copied() == ["a_name", "b_name"]
+    assert client.save("option", "plan.carry", to="site") == ""
+    assert copied() == ["a_name", "a_site", "b_name", "b_site"]
     assert "kept as matches.earlier-1.xlsx" in client.text("match")

@@ -1,132 +1,124 @@
-"""The commands behind the buttons: their options, their messages, and their lives."""
+"""The kinds of programme, and the commands behind the buttons: their options and their lives."""
 
-import os
 import re
 import time
+from collections import Counter
 from pathlib import Path
 
+import openpyxl
 import pytest
 
-from probematch._app.controls import CONTROLS, VERBS
-from probematch._app.programme import Programme
-from probematch._app.wording import AppWording
-from probematch._cli.group import commands
-from probematch._io.description import EXCHANGE_NAMES
-from probematch._io.proposer.headers import PAIRS, PARTICIPANTS
+import probematch as pm
+from probematch._app.controls import OFFERED, REQUESTS
+from probematch._app.steps.start import KINDS
 from probematch._io.storage.locking import locked
-from probematch._model.messages import Setting
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
+pytestmark = pytest.mark.filterwarnings("ignore::probematch.ProbematchWarning")
+
+PAGES = ["", "people", "rules", "plan", "results", "match", "notices", "timetable", "file"]
 POOLS = {
     "pairs": "a,b,weight,rank,probability\nann,bo,2,1,0.5\n",
     "ranks of both sides": "mentor,mentee,mentor_rank,mentee_rank\nann,bo,1,1\n",
     "exchange": "donor,donor_of,recipient,probability\nD1,R1,R2,0.5\nD2,R2,R1,0.5\n",
 }
-SIGN_UPS = "Timestamp,Email,Likes\n1 May,a@x.org,go\n2 May,b@x.org,go\n3 May,c@x.org,tea\n"
 
 
 def test_every_control_is_an_option_of_its_commands():
-    for control in CONTROLS.values():
-        verbs = [verb for verb, (_, groups) in VERBS.items() if control.group in groups]
-        assert verbs
-        for verb in verbs:
-            assert control.name in [each.name for each in commands.commands[verb].params]
+    assert all(x.name in REQUESTS[verb].specs() for x in OFFERED.values() for verb in x.verbs)
 
 
 @pytest.mark.parametrize(
-    ("key", "choice"),
+    ("option", "choice"),
     [
-        pytest.param(key, choice, id=f"{key}={choice.value}")
-        for key, control in CONTROLS.items()
-        if control.group in ("aim", "match")
-        for choice in control.choices
+        pytest.param(option, choice, id=f"{key}={choice.value}")
+        for key, option in OFFERED.items()
+        if option.name in ("objective", "recourse", "untested")
+        for choice in option.control.choices
     ],
 )
-def test_every_aim_that_is_offered_is_accepted(desk, key, choice):
-    control = CONTROLS[key]
-    kind = next((x for x in (control.needs, choice.needs) if x in POOLS), "pairs")
+def test_every_aim_that_is_offered_is_accepted(desk, option, choice):
+    kind = next((x for x in (option.control.needs, choice.needs) if x in POOLS), "pairs")
     pool = desk.write("pool.csv", POOLS[kind])
-    verb = "evaluate --scenarios 100" if control.group == "aim" else "match"
-    run = desk.run(f"{verb} {pool} --{control.name} {choice.value}")
+    verb = "match" if "match" in option.verbs else "evaluate --scenarios 100"
+    run = desk.run(f"{verb} {pool} --{option.name} {choice.value}")
     assert (run.status, run.err) == (0, "")
 
 
-def test_one_aim_serves_an_exchanges_plan_and_its_match(client):
-    client.upload("pool.csv", POOLS["exchange"])
-    assert client.save("option", "aim.objective", to="uk") == ""
-    for step, verbs in ("plan", ["plan", "compare"]), ("match", ["match"]):
-        assert re.findall(r'<select[^>]* id="(\w+\.objective)"', client.get(step).text) == [
-            "aim.objective"
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_kind_begins_empty_and_has_an_example_in_its_own_words(desk, client, kind):
+    client.begin(kind)
+    assert all(client.get(page).status_code == 200 for page in PAGES)
+    assert "Add their table" in client.text("match")
+    assert client.act(f"start/{kind}/example") == ""
+    assert (
+        desk.run("match probematch.toml --json").json[
+            "size" if kind != "exchange" else "transplants"
         ]
-        for verb in verbs:
-            assert re.search(rf"{verb} pool.csv (--\S+ \S+ )*--objective uk", client.text(step))
-
-
-def test_a_stored_aim_of_the_match_overrides_that_of_the_plan_and_is_shown(client):
-    client.upload("pool.csv", POOLS["exchange"])
-    client.save("option", "aim.objective", to="score,transplants")
-    client.save("option", "match.objective", to="uk")
-    page = client.get("match").text
-    assert re.findall(r'<select[^>]* id="(\w+\.objective)"', page) == ["match.objective"]
-    assert '<option value="uk" selected>The criteria of the UK' in page
-    assert re.findall(r"--objective (\S+)", client.text("match")) == ["uk"]
-    assert Programme().command("match").request().objective == "uk"
-    assert Programme().command("plan").request().objective == "score,transplants"
-
-
-def test_a_value_outside_its_range_marks_its_field(client):
-    client.upload("pool.csv", POOLS["pairs"])
-    client.save("option", "pool.unlisted", to="lots")
-    assert "“Weight of unlisted pairs” must be a weight, such as 0, not 'lots'" in client.text("")
-    assert re.findall(r'id="([^"]+)"[^>]*aria-invalid', client.get("").text) == ["pool.unlisted"]
-
-
-def test_a_message_can_name_any_column_by_its_control():
-    for column in (*PAIRS.columns, *PARTICIPANTS.columns, *EXCHANGE_NAMES):
-        label = AppWording(["pool"]).spell(Setting("columns", {column: "Mine"}))
-        assert re.fullmatch("“[^:]+: Mine”", label)
-
-
-def test_an_error_marks_its_control_and_following_it_helps(client):
-    client.upload("p.csv", "mentor,mentee\n1,1\n")
-    assert "Add “Sides: Two sides” if those are two participants" in client.text("")
-    assert re.findall(r'id="([^"]+)"[^>]*aria-invalid', client.get("").text) == ["pool.sides"]
-    client.save("option", "pool.sides", to="two")
-    assert "1 pair among 1 mentor and 1 mentee" in client.text("")
-    client.save("option", "pool.probability", to="70")
-    assert re.search(
-        "“Chance that a test passes” must be from 0 to 1, .*, not '70'", client.text("plan")
+        > 5
     )
+    said = " ".join(client.get(page).text for page in PAGES[:-1])
+    assert "Stopped" not in said
+    assert bool(re.search("donor|crossmatch", said)) == (kind == "exchange")
+    assert not re.search(r"\bobjective\b(?![.\"])", " ".join(map(client.text, PAGES[:-1])))
+    has_tests = kind in ("mentoring", "interviews", "exchange")
+    assert ("4 Plan 5 Results" in client.text("")) == has_tests
+
+
+def test_the_sides_can_be_renamed_but_not_as_anything(client):
+    assert "cannot name a side" in client.act("start/reviewing", first="Grant", second="grants")
+    assert "cannot name a side" in client.act("start/other", first="weight", second="x")
+    client.begin("reviewing", first="Grant applications", second="Panel member")
+    page = client.text("")
+    assert "Add grant applications" in page
+    assert "Add panel members" in page
 
 
 @pytest.mark.slow
-def test_advice_names_no_command_for_a_terminal(desk, client):
-    rows = "".join(f"m{i},e{i},0.9,failed\n" for i in range(30))
-    for name in "pairs.csv", "worksheet.csv":
-        desk.write(name, "a,b,probability,result\n" + rows)
-    client.save("option", "plan.budget", to="1")
-    client.run("plan")
-    assert "too high. Correct them in the file, or under “Chance" in client.text("plan")
+def test_a_rota_takes_turns_and_repeats_nothing_while_it_can(client):
+    client.begin("rota")
+    client.add("people.csv", "Name\nann\nbo\ncy\ndi\nev\n")
+    client.run("run/match")
+    met, left_out = Counter(), Counter()
+    for _ in range(3):
+        pairs = [row[:2] for row in openpyxl.load_workbook("matches.xlsx").active.values][1:]
+        met.update(pairs)
+        left_out.update({"ann", "bo", "cy", "di", "ev"}.difference(*pairs))
+        client.run("match/next-round")
+    assert (list(met.values()), list(left_out.values())) == ([1] * 6, [1] * 3)
 
 
 @pytest.mark.slow
-def test_nothing_goes_on_with_pairs_that_are_out_of_date(client):
-    client.upload("form.csv", SIGN_UPS)
-    assert "still to be made" in client.act("run/match")
-    client.run("pairs")
-    assert "3 pairs among 3" in client.text("")
-    client.save("option", "pairs.require", to="Likes")
-    assert "still to be made" in client.act("run/match")
-    client.run("pairs")
-    assert "Nobody fits c@x.org" in client.text("")
+def test_what_is_learnt_from_past_tests_lowers_the_curve(desk, client):
+    assert client.act("start/mentoring/example") == ""
 
-    client.run("match")
-    assert "Click anyone to see why" in client.text("match")
-    client.save("person", "a@x.org", "a", "status", to="withdrawn")
-    assert "It may be out of date" in client.text("match")
-    assert "Something has changed" in client.text("why?id=b@x.org")
-    os.utime("pairs_from_sign_ups.csv", (0, 0))
-    assert "still to be made" in client.act("run/match")
+    def curve():
+        client.run("run/compare")
+        return [float(x) for x in re.findall(r"([\d.]+) ±", client.text("plan"))]
+
+    assert client.save("option", "compare.budget", to="1") == ""
+    (hoped,) = curve()
+    rows = "".join(f"m{i % 30},e{i // 2},{'Yes' if i % 5 == 0 else 'No'},0.7\n" for i in range(120))
+    client.add("last year.csv", "Mentor,Mentee,Went well?,Chance\n" + rows, "past")
+    client.run("run/learn")
+    assert "24 of 120" in client.text("plan")
+    assert curve()[0] < hoped / 2
+    assert client.act("plan/forget") == ""
+    assert curve() == [hoped]
+
+
+def test_slots_get_their_times_from_their_labels_or_are_made(client):
+    assert client.act("start/mentoring/example") == ""
+    times = {"minutes": "30", "timezone": "Europe/Paris"}
+    assert "Give the first day" in client.act("timetable", **times)
+    assert "Mars" in client.act("timetable", day="2027-03-02", minutes="30", timezone="Mars")
+    assert client.act("timetable", day="2027-03-02", **times) == ""
+    slots = pm.read_pool("probematch.toml").timetable.slots
+    starts = dict(zip(slots.labels, (f"{x:%d %H:%M}" for x in slots.starts), strict=True))
+    assert (starts["Tue 14:00"], starts["Mon 10:00"]) == ("02 14:00", "08 10:00")
+
+    assert client.act("start/other/example") == ""
+    assert client.act("timetable", first="2027-03-02T09:00", count="3", **times) == ""
+    assert pm.read_pool("probematch.toml").timetable.slots.labels == ("09:00", "09:30", "10:00")
 
 
 @pytest.mark.slow
@@ -134,7 +126,8 @@ def test_long_work_shows_progress_and_can_be_cancelled(desk, client):
     pairs = (f"p{i},p{(i + step) % 9_000},0.5\n" for i in range(9_000) for step in (1, 7, 50, 333))
     desk.write("pairs.csv", "a,b,probability\n" + "".join(pairs))
     desk.write("worksheet.csv", "a,b,result\np0,p1,passed\n")
-    client.save("option", "plan.budget", to="2")
+    client.get("")
+    assert client.save("option", "plan.budget", to="2") == ""
     before = desk.snapshot()
     assert client.act("run/compare") == client.act("run/plan") == ""  # the curve gives way
     while client.get("status").json["progress"]["finished"] is None:
@@ -145,18 +138,26 @@ def test_long_work_shows_progress_and_can_be_cancelled(desk, client):
     with locked("worksheet.csv"):
         pass
     assert desk.snapshot() == before
-    client.run("explain", id="p0")
-    assert client.jobs._last["explain"].result.page.answer.startswith("p0 is matched with p1")
+    assert not Path("matches.xlsx").exists()
 
 
-@pytest.mark.slow
-def test_roles_are_noticed_and_an_explanation_has_names(client):
-    client.upload(
-        "form.csv", "Email,Name,Role\na@x.org,Ann,mentor\nb@x.org,Bo,mentee\nc@x.org,Cy,mentee"
-    )
-    client.save("option", "pool.probability", to="70%")
-    client.run("pairs")
-    assert "2 pairs among 1 mentor and 2 mentees" in client.text("")
-    client.run("match")
-    client.run("explain", id="a@x.org")
-    assert "a@x.org (Ann) is matched with" in client.text("why?id=a@x.org")
+def test_a_pin_is_no_choice_and_what_it_moved_is_shown(client):
+    client.begin("projects")
+    client.add("projects.csv", "Project,Places\nBees,1\nSoil,1\nOptics,1\n", "people:1")
+    client.add("choices.csv", "Name,Choice 1,Choice 2\nann,Bees,Soil\nbo,Bees,Soil\n", "people:0")
+    client.run("run/match")
+    assert client.act("match/keep") == ""
+    client.run("pair/accept", rule="must", a="ann", b="Optics")
+    page = client.text("match")
+    assert "Not a choice 1" in page
+    assert "3. Optics" not in page
+    assert re.search(r"No longer with Now with ann (Bees|Soil) Optics", page)
+    assert pm.match(pm.read_pool("probematch.toml")).profile[2:] == [1]
+
+
+def test_the_matches_of_an_earlier_programme_are_set_aside(client):
+    for kind in "reviewing", "exchange":
+        assert client.act(f"start/{kind}/example") == ""
+        client.run("run/match")
+    assert "Who is matched with whom" in client.text("match")
+    assert openpyxl.load_workbook("matches.earlier-1.xlsx").active["A1"].value == "paper"

@@ -13,7 +13,7 @@ from probematch._model.messages import PYTHON, Location, Message, Setting, Varia
 from probematch._stochastic.parallel.workers import Threads
 from workloads.sheets import as_xlsx
 
-APP = AppWording(["pool"])
+APP = AppWording()
 SHARED_ID = "mentor,mentee\n1,1\n"
 
 
@@ -30,7 +30,9 @@ def test_each_front_end_words_one_error_in_its_own_way(desk):
     assert error.args == (str(error),)
     assert "Add sides='two' if" in str(error)
     assert "Add --sides two if" in error.message.render(COMMAND_LINE)
-    assert "Add “Sides: Two sides” if" in error.message.render(APP)
+    assert ("Add " + Setting("ids", "loose")).render(
+        APP
+    ) == "Add “Names that look alike: Are the same”"
 
 
 def test_an_error_carries_its_cell(desk):
@@ -86,16 +88,16 @@ def test_an_error_keeps_its_parts_through_threads(desk):
 
 def test_a_cell_that_spells_a_label_marks_no_control(desk):
     desk.write("p.csv", "a,b,weight\nx,y,“Layout”\n")
-    with noting(["pool"]) as notes:
+    with noting() as notes:
         pm.read_pool("p.csv")
     assert "“Layout”" in notes.error
-    assert [control.key for control in notes.named_in_error] == ["pool.values"]
+    assert notes.named == ["values"]
 
 
 def test_a_front_end_without_a_variant_gets_the_default():
     message = "use " + Variants(Setting("json"), python="changes")
     shown = [message.render(wording) for wording in (PYTHON, COMMAND_LINE, APP)]
-    assert shown == ["use changes", "use --json", "use --json"]
+    assert shown == ["use changes", "use --json", "use the download"]
     assert (message.settings(PYTHON), message.settings(APP)) == ([], [Setting("json")])
 
 

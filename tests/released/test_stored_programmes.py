@@ -3,22 +3,20 @@
 The expected values are from that code. If a test here fails, mend the code.
 """
 
-import html
 import json
 import re
-import shlex
 import shutil
 import time
 import urllib.request
 from collections import Counter
 from contextlib import contextmanager
-from itertools import pairwise
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
 
 import probematch as pm
+from probematch._io.programme_file import read_programme_file
 from tests.released import shared
 from workloads.running_app import running_app
 
@@ -47,11 +45,9 @@ class App:
             assert time.monotonic() < deadline
             time.sleep(0.05)
 
-    def options(self, page, verb):
-        """The flags, each with its value, of the command that a page shows for a button."""
-        shown = re.search(f"<code>(probematch {verb} .*?)</code>", self.request(page))
-        words = shlex.split(html.unescape(shown[1]))
-        return {f"{flag} {value}" for flag, value in pairwise(words) if flag.startswith("--")}
+    def options(self, verb):
+        """What the migrated programme file states for a command."""
+        return read_programme_file("app/probematch.toml").options_for(verb)
 
 
 @contextmanager
@@ -59,7 +55,11 @@ def opened(name):
     """The app on a copy of a stored folder, which is called `app`."""
     shutil.copytree(shared.HERE / "stored" / name, "app")
     with running_app(Path("app").absolute()) as (address, _):
-        yield App(address)
+        app = App(address)
+        app.request("")
+        yield app
+    for path in (shared.HERE / "stored" / name).iterdir():
+        assert Path("app", path.name).exists()
 
 
 def records(path):
@@ -69,10 +69,6 @@ def records(path):
 
 def columns(path, *names):
     return [tuple(row[name] for name in names) for row in records(path)]
-
-
-def flags(text):
-    return {f"--{flag.strip()}" for flag in text.split("--")[1:]}
 
 
 def new_tests(app, stored, *ends):
@@ -87,9 +83,7 @@ def new_tests(app, stored, *ends):
 
 @pytest.fixture
 def sign_ups(desk):
-    """A checkout gives the files any times, so the pairs may be due, and are made again."""
     with opened("app_sign_ups") as app:
-        app.run("pairs")
         yield app
 
 
@@ -99,35 +93,18 @@ def exchange(desk):
         yield app
 
 
-def test_every_setting_for_sign_ups_is_in_its_command(sign_ups):
-    pool = flags(
-        "--participants leavers.csv --never conflicts.csv --must promises.csv "
-        "--results worksheet.xlsx --probability 0.6"
-    )
-    assert sign_ups.options("", "pairs") >= flags(
-        "--id Address --role Part --capacity Places --share Topics --share Languages "
-        "--require Days --differ Team"
-    )
-    assert sign_ups.options("plan", "plan") >= pool | flags("--budget 2 --total 11 --at-least 1")
-    assert sign_ups.options("plan", "compare") >= pool | flags("--budget 1,3 --rounds 1,2")
-    matching = sign_ups.options("match", "match")
-    assert matching >= pool | flags(
-        "--objective cardinality_then_min_weight --untested allow --seed 7"
-    )
-    assert "--participants people.csv" not in matching  # it is set to "Not used"
+def test_every_setting_for_sign_ups_is_in_the_programme_file(sign_ups):
+    assert sign_ups.options("plan").items() >= {"budget": 2, "total": 11, "at_least": 1}.items()
+    assert sign_ups.options("compare").items() >= {"budget": [1, 3], "rounds": [1, 2]}.items()
+    matching = {"objective": "cardinality_then_min_weight", "untested": "allow", "seed": 7}
+    assert sign_ups.options("match").items() >= matching.items()
+    assert "people.csv not used" in re.sub("<[^>]*>", "", sign_ups.request(""))
 
 
-def test_sign_ups_give_the_pairs_and_the_match_that_they_gave(sign_ups):
-    stored = shared.HERE / "stored/app_sign_ups"
-    for name, kept in [
-        ("pairs_from_sign_ups.csv", ("a", "b", "weight")),
-        ("people_from_sign_ups.csv", ("id", "capacity")),
-    ]:
-        assert sorted(columns(f"app/{name}", *kept)) == sorted(columns(stored / name, *kept))
-
+def test_sign_ups_give_the_match_that_they_gave(sign_ups):
     Path("app/matches.xlsx").unlink()
     sign_ups.run("match")
-    matches = {(a, b): weight for a, b, weight in columns("app/matches.xlsx", "a", "b", "weight")}
+    matches = {(a, b): weight for a, b, weight, *_ in shared.table("app/matches.xlsx")[1:]}
     assert (len(matches), sum(matches.values())) == (9, pytest.approx(26.2))
     assert ("m6@example.org", "e9@example.org") in matches  # as promised
     assert "e4@example.org" not in {b for _, b in matches}  # who has left
@@ -139,14 +116,13 @@ def test_sign_ups_plan_another_round_within_their_budgets(sign_ups):
     assert max(Counter(person for pair in new for person in pair).values()) <= 2
 
 
-def test_an_exchanges_rules_budgets_and_planning_aim_are_in_its_commands(exchange):
-    pool = flags(
-        "--participants recipients.csv --results worksheet.xlsx --max-cycle 4 --max-chain 1"
+def test_an_exchanges_rules_budgets_and_planning_aim_are_in_the_programme_file(exchange):
+    assert (
+        exchange.options("plan").items() >= {"objective": "score", "budget": 3, "total": 24}.items()
     )
-    planning = pool | flags("--objective score")
-    assert exchange.options("plan", "plan") >= planning | flags("--budget 3 --total 24")
-    assert exchange.options("plan", "compare") >= planning
-    assert exchange.options("match", "match") >= pool | flags("--seed 5 --effort 2")
+    assert exchange.options("compare")["objective"] == "score"
+    matching = {"max_cycle": 4, "max_chain": 1, "seed": 5, "effort": 2}
+    assert exchange.options("match").items() >= matching.items()
 
 
 def test_an_exchange_is_matched_by_its_own_aim_and_not_by_the_plans(exchange):
@@ -207,5 +183,7 @@ def test_an_aim_that_was_stored_for_the_plan_alone_leaves_the_match_as_it_was(ex
     settings = json.loads(Path("app/probematch.json").read_text())
     del settings["options"]["match.objective"]
     Path("app/probematch.json").write_text(json.dumps(settings))
-    assert exchange.options("match", "match") >= flags("--objective transplants,score")
-    assert exchange.options("plan", "plan") >= flags("--objective score,transplants")
+    Path("app/probematch.toml").unlink()
+    exchange.request("")
+    assert exchange.options("match")["objective"] == "transplants,score"
+    assert exchange.options("plan")["objective"] == "score,transplants"

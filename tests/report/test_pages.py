@@ -114,10 +114,10 @@ def test_each_reason_for_being_unmatched(desk):
     desk.run("match pairs.csv --participants people.csv --results w.csv --report page.html")
     for row in [
         "They have withdrawn 1 gone",
-        "no candidate pair 1 alone",
+        "no possible partner 1 alone",
         "failed its test 1 failed",
-        "withdrew or has a capacity of 0 1 widow",
-        "a result is pending 1 waits",
+        "has withdrawn or has no place 1 widow",
+        "a result is still to come 1 waits",
         "never tested 1 untried",
         "went to someone else 1 lost",
         "would not improve the matching 2 neg1, neg2",

@@ -30,15 +30,12 @@ class CompareOptions(EffortOptions, ForecastOptions, ExecutorOptions, PaperParam
             "Limits on the new tests for each participant.",
             Several(Whole()),
             "K[,K...]",
-            controls=[
-                Control(
-                    "compare",
-                    "Budgets to compare",
-                    "text",
-                    "Tests for each person, over all rounds.",
-                    default="1,2,3,4",
-                )
-            ],
+            control=Control(
+                "compare",
+                "Budgets to compare",
+                "For each person, over all rounds.",
+                empty="1,2,3,4",
+            ),
         ),
     ] = None
     total: Annotated[
@@ -58,16 +55,14 @@ class CompareOptions(EffortOptions, ForecastOptions, ExecutorOptions, PaperParam
             "scenarios. A participant's own budget is for each round.",
             Several(Whole(1, _MOST_ROUNDS)),
             "R[,R...]",
-            controls=[
-                Control(
-                    "compare",
-                    "Rounds to compare",
-                    "choice",
-                    "Several take longer to work out.",
-                    choices=choices(_ROUNDS),
-                    empty="One",
-                )
-            ],
+            control=Control(
+                "compare",
+                "Rounds to compare",
+                "Several take longer to work out.",
+                kind="choice",
+                choices=choices(_ROUNDS),
+                empty="One",
+            ),
         ),
     ] = 1
     method: Annotated[

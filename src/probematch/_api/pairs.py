@@ -3,7 +3,6 @@
 import os
 from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 from probematch._io.origin import Source
@@ -23,23 +22,17 @@ from probematch._model import progress
 from probematch._model.errors import InputError, warn
 from probematch._model.messages import Setting
 from probematch._model.options.base import Spec, specs_of
-from probematch._model.options.controls import Control, choices
 from probematch._model.options.domains import FileName, Headers, Name, OneOf, Probability, as_list
 from probematch._model.options.keywords import verb
 from probematch._model.options.reading import GraphOptions, SheetOptions
 
-_IDS = specs_of(GraphOptions)["ids"]
-_DIFFERENCES = {"keep": "Are edits, to be kept", "replace": "Come from changed answers"}
+
+def _column(help: str) -> Spec:
+    return Spec(help, Name("the text of a header"), "COL")
 
 
-def _column(help: str, label: str, hint: str = "", *, empty: str) -> Spec:
-    control = Control("pairs", label, "header", hint, empty=empty, source="sign_ups")
-    return Spec(help, Name("the text of a header"), "COL", controls=[control])
-
-
-def _columns(help: str, label: str, hint: str) -> Spec:
-    control = Control("pairs", label, "headers", hint, source="sign_ups")
-    return Spec(help, Headers(), "COL", controls=[control])
+def _columns(help: str) -> Spec:
+    return Spec(help, Headers(), "COL")
 
 
 class PairsOptions(SheetOptions):
@@ -47,58 +40,34 @@ class PairsOptions(SheetOptions):
 
     id: Annotated[
         str,
-        _column(
-            "The header of the ids, such as addresses.",
-            "Who it is",
-            "Such as a name or an address.",
-            empty="Choose",
-        ),
+        _column("The header of the ids, such as addresses."),
     ]
     role: Annotated[
         str | None,
         _column(
             "The header of a column with two roles, such as mentor and mentee. A pair then has one "
-            "of each. Without it everyone may meet everyone.",
-            "Their role",
-            "Such as mentor or mentee. A pair has one of each.",
-            empty="None: all may meet all",
+            "of each. Without it everyone may meet everyone."
         ),
     ] = None
     capacity: Annotated[
         str | None,
-        _column(
-            "The header of how many partners each may have. An empty cell is 1.",
-            "How many partners they take",
-            empty="One each",
-        ),
+        _column("The header of how many partners each may have. An empty cell is 1."),
     ] = None
     share: Annotated[
         str | Sequence[str],
-        _columns(
-            "Headers under which each value in common adds 1 to a pair's weight of 1.",
-            "Better if shared",
-            "Each answer in common adds weight.",
-        ),
+        _columns("Headers under which each value in common adds 1 to a pair's weight of 1."),
     ] = ()
     require: Annotated[
         str | Sequence[str],
-        _columns(
-            "Headers under each of which a pair needs a value in common.",
-            "Must be shared",
-            "A pair needs an answer in common.",
-        ),
+        _columns("Headers under each of which a pair needs a value in common."),
     ] = ()
     differ: Annotated[
         str | Sequence[str],
-        _columns(
-            "Headers under which a pair may have no value in common.",
-            "Must differ",
-            "Two who share an answer are not paired.",
-        ),
+        _columns("Headers under which a pair may have no value in common."),
     ] = ()
     ids: Annotated[
         Literal["loose", "exact"] | None,
-        replace(_IDS, controls=[replace(each, group="pairs") for each in _IDS.controls]),
+        specs_of(GraphOptions)["ids"],
     ] = None
     probability: Annotated[
         float | None, Spec("Every pair's chance of passing its test.", Probability(), "P")
@@ -133,17 +102,7 @@ class PairsOptions(SheetOptions):
         Spec(
             "For an earlier table with no record of how it was made: whether to keep its "
             "differences from the sign-ups as edits, or replace them.",
-            OneOf(_DIFFERENCES),
-            controls=[
-                Control(
-                    "pairs",
-                    "Differences in older tables",
-                    "choice",
-                    "Only for tables with no record of how they were made.",
-                    choices=choices(_DIFFERENCES),
-                    empty="Ask me",
-                )
-            ],
+            OneOf(["keep", "replace"]),
         ),
     ] = None
 

@@ -144,7 +144,7 @@ class PlanOptions(EffortOptions, ForecastOptions, PaperParameters):
             "The most new tests for each participant who has no budget of their own.",
             Whole(),
             "K",
-            controls=[Control("plan", "Tests for each person", "count", "The most in this round.")],
+            control=Control("plan", "Most {tests} for each person", "In this round."),
         ),
     ] = None
     total: Annotated[
@@ -153,9 +153,7 @@ class PlanOptions(EffortOptions, ForecastOptions, PaperParameters):
             "The most new tests in all.",
             Whole(),
             "N",
-            controls=[
-                Control("plan", "Tests in all", "count", "Give this, the one above, or both.")
-            ],
+            control=Control("plan", "Most {tests} in all", "Give this, the one above, or both."),
         ),
     ] = None
     at_least: Annotated[
@@ -166,9 +164,7 @@ class PlanOptions(EffortOptions, ForecastOptions, PaperParameters):
             Whole(),
             "K",
             in_python="`left_short` names those who get fewer.",
-            controls=[
-                Control("plan", "Everyone gets at least", "count", "Earlier rounds count too.")
-            ],
+            control=Control("plan", "Everyone gets at least", "Earlier rounds count too."),
         ),
     ] = None
     from_slot: Annotated[
@@ -177,6 +173,14 @@ class PlanOptions(EffortOptions, ForecastOptions, PaperParameters):
             "With slots, book no new test before this one, as when the earlier ones are over.",
             Name("the label of a slot"),
             "SLOT",
+            control=Control(
+                "plan",
+                "First slot to book",
+                "If earlier ones are over.",
+                kind="slot",
+                empty="The first",
+                needs="slots",
+            ),
         ),
     ] = None
     method: Annotated[

@@ -1,47 +1,51 @@
-"""The verbs and the options that the app offers. Each control is declared with its option."""
+"""The commands that the app runs, and the options that it offers. Each has a `Control`."""
 
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 from probematch._commands.compare import CompareRequest
+from probematch._commands.learn import LearnRequest
 from probematch._commands.match import ExplainRequest, MatchRequest
-from probematch._commands.pairs import PairsRequest
+from probematch._commands.notify import NotifyRequest
 from probematch._commands.plan import PlanRequest
 from probematch._commands.request import CommandRequest
 from probematch._model.options.controls import Control
+from probematch._model.options.domains import Domain
 
-# What a file may be used as. Those with a plus are two things at once.
-USES = {
-    "sign_ups": "Sign-ups: a row for each person",
-    "pairs": "Pairs, choices, matrix or exchange",
-    "participants": "Participants: limits and withdrawals",
-    "pairs+participants": "Pairs and participants, on two sheets",
-    "never": "Pairs that are never matched",
-    "must": "Pairs that must be matched",
-    "results": "The worksheet of tests",
-    "keep": "Earlier matches to keep",
-    "unused": "Not used",
-}
-
-# Each verb's request, and the groups of controls that it heeds. Of two controls for one option,
-# that of the later group holds.
-VERBS: dict[str, tuple[type[CommandRequest], list[str]]] = {
-    "pairs": (PairsRequest, ["pairs"]),
-    "compare": (CompareRequest, ["pool", "aim", "compare"]),
-    "plan": (PlanRequest, ["pool", "aim", "plan"]),
-    "match": (MatchRequest, ["pool", "aim", "match"]),
-    "explain": (ExplainRequest, ["pool", "aim", "match"]),
+REQUESTS: Mapping[str, type[CommandRequest]] = {
+    model.verb: model
+    for model in (
+        PlanRequest,
+        CompareRequest,
+        MatchRequest,
+        ExplainRequest,
+        NotifyRequest,
+        LearnRequest,
+    )
 }
 
 
-def _controls() -> list[Control]:
-    """The controls of all those requests. A sheet comes first, since it decides the headers."""
-    found = [
-        replace(control, name=name)
-        for model, _ in VERBS.values()
-        for name, spec in model.specs().items()
-        for control in spec.controls
-    ]
-    return sorted(found, key=lambda control: control.kind != "sheet")
+@dataclass(frozen=True)
+class Offered:
+    """An option that the app offers."""
+
+    name: str
+    control: Control
+    domain: Domain
+
+    @property
+    def verbs(self) -> list[str]:
+        return self.control.verbs.split()
+
+    @property
+    def key(self) -> str:
+        """Where the programme file states it first, as in "plan.budget"."""
+        return f"{self.verbs[0]}.{self.name}"
 
 
-CONTROLS = {control.key: control for control in _controls()}
+OFFERED = {
+    option.key: option
+    for model in REQUESTS.values()
+    for name, spec in model.specs().items()
+    if spec.control is not None and (option := Offered(name, spec.control, spec.domain))
+}

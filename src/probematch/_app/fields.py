@@ -1,116 +1,95 @@
-"""The controls as a page shows them: with their values, and with choices that suit the files."""
+"""The commands' options as form fields, which show and set what the programme file states."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
-from probematch._app.controls import CONTROLS
-from probematch._app.programme import Programme
-from probematch._app.reading import Preview
-from probematch._io.origin import tables_of
-from probematch._io.proposer.matrix import CELLS
+from probematch._app.controls import OFFERED, Offered
+from probematch._app.serving import Change, saves
+from probematch._app.workspace import Workspace, changing
 from probematch._io.writers.carry import BY_DEFAULT
+from probematch._model.arguments import choice
 from probematch._model.errors import InputError
-from probematch._model.options.controls import Control, Trait
+from probematch._model.exchange import Exchange
+from probematch._model.options.controls import Trait
+from probematch._model.options.domains import Goals, as_list
 from probematch._model.pair_columns import rank_column
 from probematch._model.pool import PairPool, Pool
-
-_MOST_NUMBERED = 6  # columns of a file that has no headers
-_SHEETS = {"sign_ups": "pairs.sheet", "pairs": "pool.sheet"}
 
 
 @dataclass(frozen=True)
 class Field:
-    """A control with its values, and with labelled choices that always hold those values."""
+    """An option with its texts in the programme's words. Its choices always hold its values."""
 
-    control: Control
+    option: Offered
+    label: str
+    hint: str
     values: list[str]
     choices: dict[str, str]
-    empty: str
 
 
-@dataclass(frozen=True)
-class PageFields:
-    """The fields of one page. There is no pool while the files cannot be read."""
-
-    programme: Programme
-    pool: Pool | None
-
-    def __call__(self, *prefixes: str, without: tuple[str, ...] = ()) -> list[Field]:
-        """The fields whose keys begin so, and not as `without`. One that is set is never hidden."""
-        fields = (
-            self._field(control)
-            for prefix in prefixes
-            for key, control in CONTROLS.items()
-            if key.startswith(prefix) and not key.startswith(without)
+def fields_of(workspace: Workspace, *keys: str) -> list[Field]:
+    """The fields that apply, of those with these keys. One that is set is never hidden."""
+    traits = traits_of(workspace.reading.pool)
+    fields = (_field(workspace, OFFERED[key], traits) for key in keys)
+    return [
+        field
+        for field in fields
+        if field.values
+        or (
+            field.option.control.needs in traits
+            and (field.choices or field.option.control.kind == "text")
         )
-        return [field for field in fields if field.values or self._is_offered(field)]
+    ]
 
-    def about(self, source: str) -> list[Field]:
-        """The fields that choose among the sheets or the headers of the files that are so used."""
-        return [field for field in self("") if field.control.source == source]
 
-    def previews(self, source: str) -> list[Preview]:
-        try:
-            names = self.programme.used_as(source)
-        except InputError:  # reading the pool says why
-            return []
-        sheet = self.programme.value(_SHEETS.get(source, ""))
-        encoding = self.programme.value(
-            "pairs.encoding" if source == "sign_ups" else "pool.encoding"
-        )
-        return [Preview.of(name, sheet, encoding) for name in names]
+def traits_of(pool: Pool | None) -> set[Trait]:
+    if pool is None:
+        return {"any"}
+    is_pairs = isinstance(pool, PairPool)
+    holds: dict[Trait, bool] = {
+        "any": True,
+        "exchange": isinstance(pool, Exchange),
+        "pairs": is_pairs,
+        "ranks": isinstance(pool, PairPool) and pool.rank is not None,
+        "costs": isinstance(pool, PairPool) and pool.implied_objective not in (None, "stable"),
+        "ranks of both sides": all(
+            rank_column(x) in pool.attributes for x in pool.people.side_names
+        ),
+        "slots": pool.timetable is not None,
+    }
+    return {trait for trait in holds if holds[trait]}
 
-    def _is_offered(self, field: Field) -> bool:
-        if field.control.kind in ("text", "count"):
-            return field.control.needs in self.traits
-        fewest = 2 if field.control.kind == "sheet" else 1
-        return field.control.needs in self.traits and len(field.choices) >= fewest
 
-    def _field(self, control: Control) -> Field:
-        values, choices = self.programme.values(control.key), self._choices(control)
-        found = self._headers_in_use.get(control.column)
-        empty = f"{control.empty}: {found}" if found and not values else control.empty
-        alike = (each for each in CONTROLS.values() if each.name == control.name)
-        labels = {choice.value: choice.label for each in alike for choice in each.choices}
-        chosen = {value: labels.get(value, value) for value in values if value not in choices}
-        return Field(control, values, choices | chosen, empty)
+@saves("option", key_length=1)
+def save_option(change: Change) -> None:
+    option, workspace = choice(change.key[0], OFFERED, "setting"), Workspace.stored()
+    label = workspace.phrase(option.control.label)
+    change.entry.require_no_conflict(label, ", ".join(_texts(workspace, option)))
+    try:
+        value = option.domain.check(option.domain.parse(change.values)) if change.values else None
+    except (ValueError, OverflowError):
+        typed = change.entry.value
+        raise InputError(f"“{label}” must be {option.domain.notation}, not {typed!r}") from None
+    with changing() as document:
+        for verb in option.verbs:
+            document.set(verb, option.name.replace("_", "-"), to=None)
+            document.set(verb, option.name, to=value)
 
-    def _choices(self, control: Control) -> dict[str, str]:
-        if control.kind == "headers" and not control.source:
-            details = () if self.pool is None else self.pool.people.details
-            return {header: header for header in details if not BY_DEFAULT.fullmatch(header)}
-        if not control.source:
-            return control.choices_for(self.traits)
-        previews = [each for source in control.source.split() for each in self.previews(source)]
-        if control.kind == "sheet":
-            return {sheet: sheet for each in previews for sheet in each.sheets}
-        headers = {header: header for each in previews for header in each.headers}
-        if control.source != "pairs" or not headers:
-            return headers
-        numbers = map(str, range(1, min(len(headers), _MOST_NUMBERED) + 1))
-        ways = {number: f"Column {number}, if there are no headers" for number in numbers}
-        if control.column in ("probability", "rank"):
-            ways[CELLS] = "The cells, if it is a matrix"
-        return headers | ways
 
-    @cached_property
-    def _headers_in_use(self) -> dict[str, str]:
-        accounts = () if self.pool is None else tables_of(self.pool).accounts
-        return {column: header for each in accounts for header, column in each.columns.used}
+def _field(workspace: Workspace, option: Offered, traits: set[Trait]) -> Field:
+    control, pool, values = option.control, workspace.reading.pool, _texts(workspace, option)
+    choices = {x.value: workspace.phrase(x.label) for x in control.choices if x.needs in traits}
+    if control.kind == "slot" and pool is not None and pool.timetable is not None:
+        choices = {label: label for label in pool.timetable.slots.labels}
+    if control.kind == "columns" and pool is not None:
+        choices = {name: name for name in pool.people.details if not BY_DEFAULT.fullmatch(name)}
+    choices |= {value: value for value in values if value not in choices}
+    label, hint = workspace.phrase(control.label), workspace.phrase(control.hint)
+    return Field(option, label, hint, values, choices)
 
-    @cached_property
-    def traits(self) -> set[Trait]:
-        if self.pool is None:
-            return {"any", "no chances"}
-        pool, has_cycles = self.pool, "max_cycle" in self.pool.rule_names
-        holds: dict[Trait, bool] = {
-            "any": True,
-            "exchange": has_cycles,
-            "pairs": not has_cycles,
-            "ranks": isinstance(pool, PairPool) and pool.rank is not None,
-            "ranks of both sides": all(
-                rank_column(side) in pool.attributes for side in pool.people.side_names
-            ),
-            "no chances": not pool.has_chances,
-        }
-        return {trait for trait in holds if holds[trait]}
+
+def _texts(workspace: Workspace, option: Offered) -> list[str]:
+    if (value := workspace.option(option.verbs[0], option.name)) is None:
+        return []
+    if isinstance(option.domain, Goals):
+        return [",".join(as_list(value))]
+    return list(value) if option.control.kind == "columns" else option.domain.as_texts(value)

@@ -1,4 +1,4 @@
-"""Running one command at a time in the worker, and remembering how each verb's last one went."""
+"""Running one command at a time in the worker, and remembering how the last of each name went."""
 
 import itertools
 import multiprocessing
@@ -29,9 +29,8 @@ class Job:
 
     def answers(self, command: Command) -> bool:
         """Whether its result is still what this command is about."""
-        asked = [(x.settings, x.about) for x in (self.command, command)]
-        stamps = folder.stamp(command.only_read), folder.stamp(command.written)
-        return asked[0] == asked[1] and stamps == (self.read, self.written)
+        stamps = folder.stamp(command.read), folder.stamp(command.written)
+        return self.command.asks_the_same(command) and stamps == (self.read, self.written)
 
 
 class _Worker:
@@ -50,7 +49,7 @@ class _Worker:
 
 
 class Jobs:
-    """The last job of each verb. The server's threads call `start` and `cancel` one at a time."""
+    """The last job of each name. The server's threads call `start` and `cancel` one at a time."""
 
     def __init__(self) -> None:
         self._last: dict[str, Job] = {}
@@ -62,10 +61,15 @@ class Jobs:
         return next((job for job in list(self._last.values()) if job.result is None), None)
 
     def of(self, command: Command) -> Job | None:
-        """The job of this command's verb that is running, or whose result still holds."""
-        job = self._last.get(command.verb)
+        """The job of this command's name that is running, or whose result still holds."""
+        job = self._last.get(command.name)
         is_writing = job and job.result is None and job.command.written
         return job if job and (is_writing or job.answers(command)) else None
+
+    def carry_over(self, command: Command) -> None:
+        """Let the last job of this name answer a changed command, whose answer is the same."""
+        job = self._last[command.name]
+        job.command, job.read = command, folder.stamp(command.read)
 
     def warm_up(self) -> _Worker:
         if self._worker is None or not self._worker.process.is_alive():
@@ -80,10 +84,10 @@ class Jobs:
                     f"{earlier.command.written[0]} is being made. Wait for that, or cancel it"
                 )
             self.cancel()
-            del self._last[earlier.command.verb]
-        job = Job(command, folder.stamp(command.only_read), folder.stamp(command.written))
+            del self._last[earlier.command.name]
+        job = Job(command, folder.stamp(command.read), folder.stamp(command.written))
         self._follower = threading.Thread(target=_follow, args=[job, self.warm_up()], daemon=True)
-        self._last[command.verb] = job
+        self._last[command.name] = job
         self._follower.start()
 
     def cancel(self) -> None:

@@ -1,94 +1,93 @@
-"""The pool and the tables' first rows, as the pages need them between commands."""
+"""A programme's pool as the pages need it between commands, or as much of it as can be read."""
 
+from collections.abc import Hashable
 from contextlib import suppress
-from dataclasses import dataclass, field
-from functools import lru_cache
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+from typing import Any
 
-from probematch._app import folder
-from probematch._app.command import Command
-from probematch._app.programme import Programme
-from probematch._commands.request import PoolRequest
-from probematch._io.origin import Tables, tables_of
-from probematch._io.storage.files import read_file
-from probematch._io.tables.inputs import File
-from probematch._model.errors import InputError, collecting_warnings, warn
-from probematch._model.messages import Message
+from probematch._app.participants import Participants
+from probematch._app.wording import Notes, noting
+from probematch._io.description import Candidates
+from probematch._io.programme_file import ProgrammeFile
+from probematch._io.read_pool import read_pool_files
+from probematch._model.errors import InputError, collecting_warnings
+from probematch._model.options.reading import FileOptions
 from probematch._model.pool import Pool
-
-_ROWS, _COLUMNS, _CHARACTERS = 4, 12, 40  # of a preview
-
-
-def pool_for(command: Command) -> Pool:
-    """The pool as the command reads it. It is read again only when one of its files has changed."""
-    pool, warnings = _read(_Reading(str(command), folder.stamp(command.only_read), command))
-    for message in warnings:
-        warn(message)
-    return pool
+from probematch._model.vocabulary import Vocabulary
 
 
 @dataclass(frozen=True)
-class _Reading:
-    """The key of the cache of pools."""
+class Reading:
+    """The outcome of reading a programme. A pool may have no pairs yet, or lack a side."""
 
-    command_line: str
-    stamp: str
-    command: Command = field(compare=False)
+    stated: ProgrammeFile
+    pool: Pool | None  # None if the notes have an error
+    notes: Notes
 
+    @cached_property
+    def tables(self) -> Pool | None:
+        """The pool, or failing that what the tables give without the rules and the results."""
+        if self.pool is not None:
+            return self.pool
+        programme = self.stated.programme
+        candidates = programme.candidates.model_copy(update={"require": [], "columns": {}})
+        ids = programme.ids or "exact"  # a slip in one table must not hide the others
+        return self._with(
+            {"candidates": candidates, "limit": [], "results": [], "slots": None, "ids": ids}
+        )
 
-@lru_cache(maxsize=3)  # with the results, without them, and without rules
-def _read(reading: _Reading) -> tuple[Pool, list[Message]]:
-    request, warnings = reading.command.request(), list[Message]()
-    assert isinstance(request, PoolRequest)
-    with collecting_warnings(warnings):
-        return request.read(), warnings
+    @cached_property
+    def listed(self) -> Pool | None:
+        """Just the pairs that the tables list, whatever the rules, pins and results say."""
+        programme = self.stated.programme
+        lists = [block for block in programme.pairs if "rule" not in block.columns]
+        bare = {"pairs": lists, "candidates": Candidates(), "limit": [], "results": []}
+        return self._with(bare)
 
+    def _with(self, keys: dict[str, Any]) -> Pool | None:
+        """The pool of the programme with these keys changed, if that can be read."""
+        programme = self.stated.programme.model_copy(update=keys)
+        if self.pool is not None and programme == self.stated.programme:
+            return self.pool
+        with suppress(InputError), collecting_warnings([]):
+            return _pool(replace(self.stated, programme=programme))
+        return None
 
-def origin_of(programme: Programme) -> Tables:
-    """How the pairs were read. A list of rules may share their headers and their encoding."""
-    with suppress(InputError):
-        return tables_of(pool_for(programme.without_rules()))
-    return Tables(encoding=programme.value("pool.encoding"))
+    @cached_property
+    def people(self) -> Participants:
+        return Participants(self.tables)
+
+    @property
+    def missing_sides(self) -> list[int]:
+        """The sides that nobody is on yet. Rules about them cannot be checked until then."""
+        sides = range(1 if self.stated.programme.sides is None else 2)
+        return [] if self.tables is None else [x for x in sides if not self.people.of_side(x)]
 
 
 @dataclass(frozen=True)
-class Preview:
-    """How a file begins. It is empty for one that is no table."""
+class _Request:
+    """What to read, under a key that changes whenever the pool might."""
 
-    sheets: list[str]
-    tops: list[list[list[str]]]  # of each sheet that may be meant, the rows from its header on
-
-    @classmethod
-    def of(cls, name: str, sheet: str | None = None, encoding: str | None = None) -> "Preview":
-        return _preview(name, sheet, encoding, folder.stamp([name]))
-
-    @property
-    def headers(self) -> list[str]:
-        return [header for top in self.tops for header in top[0] if header]
-
-    @property
-    def cells(self) -> list[list[str]]:
-        """The top rows of the first of those sheets, cut to size."""
-        rows = next(iter(self.tops), [])
-        width = min(max(map(len, rows), default=0), _COLUMNS)
-        padded = ([*row, *[""] * width][:width] for row in rows)
-        return [
-            [x if len(x) <= _CHARACTERS else f"{x[:_CHARACTERS]}…" for x in row] for row in padded
-        ]
+    key: Hashable
+    stated: ProgrammeFile = field(compare=False)
+    words: Vocabulary = field(compare=False)
 
 
-@lru_cache(maxsize=8)
-def _preview(name: str, sheet: str | None, encoding: str | None, stamp: str) -> Preview:
-    try:
-        grids = File(name, read_file(name)[1], encoding=encoding).grids()
-        chosen = [grid for grid in grids if grid.sheet == sheet] or grids
-        tops = [_from_header(list(grid.top.values())) for grid in chosen if grid.top]
-    except InputError:  # reading the pool says what is wrong, if anything is
-        return Preview([], [])
-    return Preview([grid.sheet for grid in grids if grid.sheet], tops)
+def read(stated: ProgrammeFile, stamp: str, words: Vocabulary) -> Reading:
+    """`stamp` is that of the programme's tables, which are read again only when it changes."""
+    key = repr(stated.programme), repr(stated.options_for("match")), stamp
+    return _read(_Request(key, stated, words))
 
 
-def _from_header(rows: list[list[str]]) -> list[list[str]]:
-    """The rows from the header on. Titles are narrower, and a matrix may lack its corner."""
-    widths = [sum(map(bool, row)) for row in rows]
-    first = next((i for i, width in enumerate(widths) if width >= max(max(widths) - 1, 2)), 0)
-    return rows[first : first + 1 + _ROWS]
+@lru_cache(maxsize=3)  # the stored programme, and a draft or two
+def _read(request: _Request) -> Reading:
+    pool = None
+    with noting(request.words) as notes:
+        pool = _pool(request.stated)
+    return Reading(request.stated, pool, notes)
+
+
+def _pool(stated: ProgrammeFile) -> Pool:
+    own = {x: y for x, y in stated.options_for("match").items() if x in FileOptions.model_fields}
+    return read_pool_files(stated, FileOptions(**own), may_be_calibrated=True, may_be_empty=True)

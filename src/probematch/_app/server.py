@@ -12,10 +12,26 @@ from pathlib import Path
 import flask
 from waitress.server import create_server
 
-from probematch._app import actions, pages, saving
 from probematch._app.folder import UPLOAD_BYTES
 from probematch._app.guard import guarded
 from probematch._app.jobs import Jobs
+from probematch._app.serving import routes
+from probematch._app.steps import (  # noqa: F401 (each adds its routes)
+    cells,
+    columns,
+    match,
+    next_round,
+    notices,
+    people,
+    person,
+    pins,
+    plan,
+    results,
+    rules,
+    start,
+    tables,
+    timetable,
+)
 from probematch._io.storage.files import replace_file
 from probematch._model.errors import InputError
 
@@ -64,8 +80,7 @@ def application(secret: str, jobs: Jobs) -> flask.Flask:
     app = flask.Flask(__package__)
     app.config["MAX_CONTENT_LENGTH"] = UPLOAD_BYTES
     app.extensions["jobs"] = jobs
-    for module in pages, saving, actions:
-        app.register_blueprint(module.routes)
+    app.register_blueprint(routes)
     app.wsgi_app = guarded(app.wsgi_app, secret)  # type: ignore[assignment]
     return app
 

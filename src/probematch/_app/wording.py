@@ -1,95 +1,119 @@
-"""The library's errors and warnings, with the app's controls where they would name flags."""
+"""The library's errors and warnings, with the app's fields where they would name flags."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from probematch._app.controls import CONTROLS, USES
+from probematch._app.controls import OFFERED
 from probematch._commands.wording import COMMAND_LINE, flag_value
-from probematch._io.description import EXCHANGE_NAMES
-from probematch._model.errors import ProbematchError, collecting_warnings, listing
-from probematch._model.messages import Message, MessageLike, Setting, Variants
-from probematch._model.options.controls import Control
+from probematch._model.errors import ProbematchError, collecting_warnings
+from probematch._model.messages import Location, Message, MessageLike, Setting, Variants
+from probematch._model.vocabulary import OF_PAIRS, Vocabulary
 
-_PLACEHOLDERS = ("", "K", "N", "P", "NAME")
-_WITHOUT_A_CONTROL = {
+# The fields that stand for an option without being its control: their labels, and their choices.
+OWN_FIELDS: dict[str, tuple[str, dict[str, str]]] = {
+    "ids": (
+        "Names that look alike",
+        {"loose": "Are the same", "exact": "Are different"},
+    ),
+    "repeated": (
+        "Of a repeated pair, what counts",
+        {"best": "The best", "worst": "The worst", "sum": "The sum", "mean": "The mean"},
+    ),
+    "encoding": (
+        "Alphabet",
+        {
+            "windows-1252": "Western Europe and the Americas",
+            "macintosh": "Western, from an older Mac",
+            "windows-1250": "Central Europe",
+            "windows-1251": "Cyrillic",
+            "windows-1253": "Greek",
+            "windows-1254": "Turkish",
+            "shift_jis": "Japanese",
+            "gbk": "Simplified Chinese",
+            "utf-16le": "UTF-16",
+        },
+    ),
+    "probability": ("Chance that a {test} goes well", {}),
+}
+_PHRASES = {
     "columns": "the choice of columns",
-    "results": "a worksheet of tests",
+    "results": "the results of the {tests}",
     "out": "file",
     "download": "the download",
+    "json": "the download",
+    "calibration": "what was learnt",
 }
+_PLACEHOLDERS = ("", "K", "N", "P", "NAME", "SLOT")
+_KEY_IN_THE_FILE = re.compile(r"\Aprobematch\.toml(?:, [^:]*)?: ")
 
 
 @dataclass(frozen=True)
 class AppWording:
-    """Options by the labels of their controls, and as flags where the app has none."""
+    """Options by the labels of their fields, and as flags where the app has none."""
 
-    groups: Sequence[str]  # of the controls that may be meant
+    words: Vocabulary = OF_PAIRS
+    verb: str = "match"
 
     def spell(self, setting: Setting) -> str:
-        if found := self._controls_with_values(setting):
-            return listing([_set_to(control, value) for control, value in found])
-        if setting.name in _WITHOUT_A_CONTROL:
-            return _WITHOUT_A_CONTROL[setting.name]
-        return f"“{USES[setting.name]}”" if setting.name in USES else COMMAND_LINE.spell(setting)
+        name, value = setting.name, flag_value(setting.value)
+        own = (x.control for x in OFFERED.values() if x.name == name and self._table in x.verbs)
+        if name in OWN_FIELDS:
+            label, choices = OWN_FIELDS[name]
+        elif control := next(own, None):
+            label, choices = control.label, {x.value: x.label for x in control.choices}
+        elif name in _PHRASES:
+            return _PHRASES[name].format(**vars(self.words))
+        else:
+            return COMMAND_LINE.spell(setting)
+        label = label.format(**vars(self.words))
+        if value in _PLACEHOLDERS:
+            return f"“{label}”"
+        chosen = choices[value].format(**vars(self.words)) if value in choices else value
+        return f"“{label}: {chosen}”"
 
     def choose(self, variants: Variants) -> MessageLike:
         return variants.default if variants.app is None else variants.app
 
-    def controls(self, message: Message) -> list[Control]:
-        """The controls that a message names."""
-        found = map(self._controls_with_values, message.settings(self))
-        return [control for each in found for control, _ in each]
-
-    def _controls_with_values(self, setting: Setting) -> list[tuple[Control, str]]:
-        """One control at most, but for `columns`, which has one for each column."""
-        if setting.name == "columns" and isinstance(setting.value, Mapping):
-            return [
-                (CONTROLS[key], header)
-                for column, header in setting.value.items()
-                if (key := f"pool.columns.{EXCHANGE_NAMES.get(column, column)}") in CONTROLS
-            ]
-        keys = (f"{group}.{setting.name}" for group in self.groups)
-        return [(CONTROLS[key], flag_value(setting.value)) for key in keys if key in CONTROLS][:1]
+    @property
+    def _table(self) -> str:
+        return "match" if self.verb == "explain" else self.verb
 
 
 @dataclass
 class Notes:
-    """The error and the warnings of some work, in the app's words, and the controls they name."""
+    """The error and the warnings of some work, in the app's words.
+
+    Attributes:
+        place: The rows of a table that the error is about, if it has any.
+        named: The options that the error names.
+    """
 
     error: str = ""
     warnings: list[str] = field(default_factory=list)
-    named: list[Control] = field(default_factory=list)
-    named_in_error: list[Control] = field(default_factory=list)
+    place: Location | None = None
+    named: list[str] = field(default_factory=list)
 
-    def add_error(self, message: Message, wording: AppWording) -> None:
-        self.error, self.named_in_error = f"{message.render(wording)}.", wording.controls(message)
-        self.named += self.named_in_error
-
-    def add_warning(self, message: Message, wording: AppWording) -> None:
-        self.warnings.append(f"{message.render(wording)}.")
-        self.named += wording.controls(message)
+    @property
+    def cause(self) -> str:
+        """The error without its key in the programme file, for a change that is not there yet."""
+        return _KEY_IN_THE_FILE.sub("", self.error)
 
 
 @contextmanager
-def noting(groups: Sequence[str]) -> Iterator[Notes]:
-    """An error ends the block, and is noted. `groups` are those of the controls that may be meant.
+def noting(words: Vocabulary = OF_PAIRS, verb: str = "match") -> Iterator[Notes]:
+    """Note the block's warnings, or the error that ends it.
 
     Python collects warnings for the whole process, so only one thread may be in here.
     """
-    notes, wording, warnings = Notes(), AppWording(groups), list[Message]()
+    notes, wording, warnings = Notes(), AppWording(words, verb), list[Message]()
     try:
         with collecting_warnings(warnings):
             yield notes
     except ProbematchError as error:
-        notes.add_error(error.message, wording)
+        notes.error, notes.place = f"{error.message.render(wording)}.", error.location
+        notes.named = [setting.name for setting in error.message.settings(wording)]
     except MemoryError:
         notes.error = "there is not enough memory for this input."
-    for warning in warnings:
-        notes.add_warning(warning, wording)
-
-
-def _set_to(control: Control, value: str) -> str:
-    labels = {each.value: each.label for each in control.choices}
-    setting = "" if value in _PLACEHOLDERS else f": {labels.get(value, value)}"
-    return f"“{control.label}{setting}”"
+    notes.warnings += (f"{warning.render(wording)}." for warning in warnings)

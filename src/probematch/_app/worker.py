@@ -3,16 +3,22 @@
 import multiprocessing
 import os
 import signal
+import tempfile
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import Any
 
-from probematch._app.command import Command
+from probematch._app.command import Command, Pin
+from probematch._app.document import editing
+from probematch._app.outcomes import outcome_of
 from probematch._app.wording import AppWording, Notes, noting
 from probematch._commands.request import execute
+from probematch._io.tables.cells import as_text_cell, format_rows
 from probematch._model import progress
-from probematch._views.blocks import Columns, Page
 
 
 @dataclass(frozen=True)
@@ -25,12 +31,10 @@ class Progress:
 
 @dataclass(frozen=True)
 class JobResult:
-    """How a job ended: its messages, and what its view shows unless there was an error."""
+    """How a job ended: its messages, and unless there was an error what `outcome_of` gave."""
 
     notes: Notes
-    page: Page | None = None
-    read: Sequence[str] = ()
-    table: Columns | None = None  # only of a match
+    outcome: Any = None
 
 
 def work(server: Connection) -> None:
@@ -47,12 +51,26 @@ def work(server: Connection) -> None:
 
 
 def _run(command: Command) -> JobResult:
-    wording = AppWording(command.groups)
-    with noting(command.groups) as notes:
-        view = execute(command.request(), wording).view
-        table = view.table(slice(None)) if command.verb == "match" else None
-        return JobResult(notes, view.page().rendered(wording), view.what_was_read(), table)
+    wording = AppWording(command.words, command.verb)
+    with noting(command.words, command.verb) as notes, _as_option(command.trial) as trial:
+        view = execute(command.request(trial), wording).view
+        if command.afterwards is not None:
+            with editing() as document:
+                command.afterwards(document)
+        return JobResult(notes, outcome_of(view, wording))
     return JobResult(notes)
+
+
+@contextmanager
+def _as_option(pin: Pin | None) -> Iterator[dict[str, list[str]]]:
+    """A rule as the option that names a private table of its one pair."""
+    if pin is None:
+        yield {}
+        return
+    with tempfile.TemporaryDirectory(prefix="probematch-") as folder:
+        rows = [["a", "b"], [as_text_cell(pin.a), as_text_cell(pin.b)]]
+        (path := Path(folder, "pair.csv")).write_bytes(format_rows(rows).encode())
+        yield {pin.rule: [str(path)]}
 
 
 def _end_with_server() -> None:

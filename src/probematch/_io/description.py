@@ -13,6 +13,8 @@ from probematch._model.limits.limit import Limit
 
 Scalar: TypeAlias = bool | int | float | str | datetime | date
 Header: TypeAlias = Annotated[int, Field(ge=1)] | str  # a column's number from 1, or its header
+_Mark: TypeAlias = Annotated[str, Field(min_length=1)]
+Separator: TypeAlias = _Mark | Annotated[list[_Mark], Field(min_length=1)]
 Repeated: TypeAlias = Literal["best", "worst", "sum", "mean"]
 
 # What a word may stand for in any column of a `[[pairs]]` block, beside a value of its type.
@@ -45,13 +47,17 @@ class Column(Model):
     differ in nothing else."""
     value: Scalar | None = None
     """One constant for all rows, in place of `from`."""
+    join: list[Header] = []
+    """Further columns whose cells follow its own after a space, as a last name follows a first."""
     values: dict[str, Scalar] = {}
     """What the words in the cells stand for, in upper or lower case. The word `""` is the empty
     cell, and the value `""` empties a cell. In `[[pairs]]`, the value `"never"` forbids the pair,
     and `"unlisted"` says that the row lists no pair. A filled cell that is neither one of these
     words nor of the column's type is refused."""
-    separator: Annotated[str | None, Field(alias="list", min_length=1)] = None
-    """The separator between items, if each cell holds a list."""
+    separator: Annotated[Separator | None, Field(alias="list")] = None
+    """The separator between items, if each cell holds a list. Lists that people have typed may
+    need several, as in `list = [",", "&", "and"]`. A value under `values` may then be a list too,
+    as in `All = "Year 7, Year 8"`."""
     options: list[str] = []
     """The items that themselves contain that separator, and so must not be split."""
     type: Literal["text", "number", "flag"] | None = None

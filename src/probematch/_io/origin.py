@@ -6,12 +6,16 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
+import numpy as np
+from numpy.typing import NDArray
+
 from probematch._io.description import Programme
 from probematch._io.features import of_attributes, of_pairs, of_people
 from probematch._io.tables.table import Table
 from probematch._io.words import plain
 from probematch._model import shell
 from probematch._model.deferred_warnings import DeferredWarnings
+from probematch._model.expressions.removal import Removal
 from probematch._model.messages import Location, Message, MessageLike, Setting, Variants
 from probematch._model.pool import AnyPool, Origin, Pool
 from probematch._model.probit.design import Cells
@@ -81,6 +85,8 @@ class Tables(Origin):
     learning: Mapping[str, Any] = field(default_factory=dict)
     worksheet_header: Sequence[str] = ()
     groups: Sequence[int] = ()  # the participants that `[[groups]]` lists, with members or not
+    side: NDArray[np.int8] | None = None  # of each participant, if there are two
+    removals: Sequence[Removal] = ()  # what each condition of a programme did
     verdicts: Verdicts | None = None  # if some results come from feedback forms
 
     def place(self, role: str = "pairs") -> str:

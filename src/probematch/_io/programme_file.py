@@ -57,7 +57,10 @@ def is_programme_file(path: object) -> bool:
 
 
 def read_programme_file(path: FilePath) -> ProgrammeFile:
-    source, data = read_file(path)
+    return parse_programme_file(*read_file(path))
+
+
+def parse_programme_file(source: Source, data: bytes) -> ProgrammeFile:
     name, folder = source.name, os.path.dirname(source.name)  # noqa: PTH120 ("" must stay "")
     size_limits.check_limit(len(data), size_limits.PROGRAMME_BYTES, f"bytes in {name}")
     try:

@@ -26,7 +26,7 @@ def as_item(value: object) -> Any:
         table = tomlkit.inline_table()
         table.update({key: as_item(each) for key, each in value.items()})
         return table
-    return tomlkit.item(value)  # type: ignore[call-overload]
+    return tomlkit.item(value)
 
 
 def stated_keys(block: Block) -> dict[str, Any]:

@@ -63,12 +63,13 @@ def _unless_too_late(origin: Tables, unset: Set[str], verb: str) -> dict[str, An
 
 
 def read_pool_files(
-    path: FilePath,
+    path: FilePath | ProgrammeFile,
     given: FileOptions,
     features: Sequence[str] = (),
     worksheet: str | None = None,
     *,
     may_be_calibrated: bool = False,
+    may_be_empty: bool = False,
 ) -> Pool:
     """`read_pool` for a command.
 
@@ -78,17 +79,21 @@ def read_pool_files(
         features: The headers that a calibration or an objective uses.
         worksheet: The one that is about to be written. A programme may name it before it exists.
         may_be_calibrated: Whether a calibration may follow, so that other numbers may be features.
+        may_be_empty: Whether a programme may have no pairs, as while its tables are being added.
     """
     options = ReaderOptions.taken_from(
         given, features=features, may_be_calibrated=may_be_calibrated
     )
     job, sources, stated = open_job(path, options, given, worksheet)
-    pool = read_programme(job, sources)
+    pool = read_programme(job, sources, may_be_empty=may_be_empty)
     return pool if stated is None else _with_stated_options(pool, stated)
 
 
 def open_job(
-    path: FilePath, options: ReaderOptions, tables: object, worksheet: str | None = None
+    path: FilePath | ProgrammeFile,
+    options: ReaderOptions,
+    tables: object,
+    worksheet: str | None = None,
 ) -> tuple[Job, dict[str, Source], ProgrammeFile | None]:
     """The job and its files. `tables` has the further tables' paths, under their options' names."""
     inputs = Inputs(options.encoding)
@@ -96,7 +101,7 @@ def open_job(
         role: [inputs.name_of(each) for each in as_list(getattr(tables, role, None))]
         for role in FURTHER_TABLES
     }
-    if not is_programme_file(path):
+    if not isinstance(path, ProgrammeFile) and not is_programme_file(path):
         name = inputs.name_of(path)
         sources = inputs.sources(by_role(name, further))
         if further["participants"] and is_dat(
@@ -108,7 +113,7 @@ def open_job(
             sources,
             None,
         )
-    stated = read_programme_file(path)
+    stated = path if isinstance(path, ProgrammeFile) else read_programme_file(path)
     programme = _without_unwritten(stated.programme, worksheet)
     job = job_of(programme, stated.source.name, further, inputs, options)
     return job, {"programme": stated.source} | inputs.sources(_roles(job.programme)), stated

@@ -72,9 +72,14 @@ def goals_of(objective: Goal | Iterable[Goal]) -> tuple[Goal, ...]:
 def _length_limit(help: str, metavar: str, label: str, most: int, usual: int) -> Spec:
     lengths = choices({str(n): str(n) for n in range(most + 1)})
     control = Control(
-        "pool", label, "choice", choices=lengths, empty=f"The usual: {usual}", needs="exchange"
+        "match",
+        label,
+        kind="choice",
+        choices=lengths,
+        empty=f"The usual: {usual}",
+        needs="exchange",
     )
-    return Spec(help, Whole(most=most), metavar, usual=usual, controls=[control])
+    return Spec(help, Whole(most=most), metavar, usual=usual, control=control)
 
 
 class RuleOptions(Options):
@@ -88,15 +93,13 @@ class RuleOptions(Options):
             "a chain up to its first failure.",
             OneOf(["exclude", "allow"]),
             usual=Rules.untested,
-            controls=[
-                Control(
-                    "match",
-                    "Pairs with no result",
-                    "choice",
-                    choices=[Choice("allow", "Used, by their chances")],
-                    empty="Left out after any plan",
-                )
-            ],
+            control=Control(
+                "match",
+                "Pairs that have had no {test}",
+                kind="choice",
+                choices=[Choice("allow", "May be matched, by their chances")],
+                empty="Are left out once any is planned",
+            ),
         ),
     ] = None
     max_cycle: Annotated[
@@ -130,7 +133,7 @@ EXCHANGE_OBJECTIVES = (
     "three_ways, back_arcs, uk_score, cycles, max:COLUMN and min:COLUMN; the usual one is "
     "transplants,score."
 )
-_AIMS = {
+EXCHANGE_AIMS = {
     "score,transplants": "The greatest score, then the most transplants",
     "transplants,cycles,score": "The most transplants, in short cycles and chains",
     "uk": "The criteria of the UK's scheme",
@@ -150,16 +153,14 @@ class ForecastRuleOptions(RuleOptions):
             Goals(),
             "O",
             in_python="It may hold a function, as in `match`. No `executor` is then used.",
-            controls=[
-                Control(
-                    "aim",
-                    "Aim for",
-                    "choice",
-                    "The plan's forecast and the match both follow it.",
-                    choices=choices(_AIMS, "exchange"),
-                    empty="The most transplants, then the greatest score",
-                )
-            ],
+            control=Control(
+                "plan compare",
+                "Plan for",
+                kind="choice",
+                choices=choices(EXCHANGE_AIMS),
+                empty="The same aim as the match",
+                needs="exchange",
+            ),
         ),
     ] = None
 

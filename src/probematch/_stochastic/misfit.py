@@ -32,7 +32,7 @@ def warn_of_misfit(pool: Pool) -> None:
     count, forecasts = ("few", "high") if passed < expected else ("many", "low")
     advice = Variants(
         _advice_to_learn(pool),
-        app="Correct them in the file, or under " + Setting("probability"),  # it does not learn
+        app="Change the chance, or learn it from these results, in the step Plan",
     )
     message = (
         f"{pool.origin.place('results')}{passed:,} of {counted(len(tests), 'test')} passed, where "

@@ -129,7 +129,7 @@ class PlanView(View[Plan]):
             Section("What rounds would buy", [self._rounds()]),
             assumptions_section(pool, plan.expected.scenarios, errors),
             Section("Guarantee", [_distance_from_best(plan), plan.guarantee or ""]),
-            *timetable_sections(plan),
+            *timetable_sections(plan.pool),
             *by_person,
         ]
         low, high = plan.likely_matches

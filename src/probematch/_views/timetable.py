@@ -70,9 +70,9 @@ def _may_be_over(plan: Plan) -> str | Message:
     )
 
 
-def timetable_sections(plan: Plan) -> list[Section]:
+def timetable_sections(pool: Pool) -> list[Section]:
     """The timetable of all rounds, as grids by person for each side, and by slot."""
-    pool, timetable = plan.pool, plan.pool.timetable
+    timetable = pool.timetable
     if timetable is None or pool.slot is None:
         return []
     tests = np.flatnonzero(pool.slot != NO_SLOT)

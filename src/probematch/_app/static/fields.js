@@ -3,7 +3,7 @@
 export const fieldOf = (element) => element.closest("[data-save]");
 export const savedValues = (field) => JSON.parse(field.dataset.was);
 
-const inputsOf = (field) => [...field.querySelectorAll("input, select")];
+const inputsOf = (field) => [...field.querySelectorAll("input, select, textarea")];
 const isTicked = (input) => input.type === "checkbox" || input.type === "radio";
 
 export function valuesOf(field) {
@@ -24,9 +24,9 @@ export function showSaved(field) {
 }
 
 // Text that was typed and is not saved stays on the page, whatever else happens.
-export const holdsTyping = (field) => field.querySelector("[type=text]") && isChanged(field);
+export const holdsTyping = (field) => field.querySelector("[type=text], textarea") && isChanged(field);
 
 export function showRefusal(fieldOrForm, message) {
   const [place] = [...fieldOrForm.querySelectorAll(".refusal")].slice(-1);
-  place.textContent = message;
+  if (place) place.textContent = message;
 }

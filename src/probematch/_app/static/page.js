@@ -31,7 +31,14 @@ function morph(old, fresh) {
   } else if (!old.matches(".refusal")) {
     morphAttributes(old, fresh);
     morphChildren(old, fresh);
+    if (old.matches("[data-live] :is(select, input)")) showAsSent(old);
   }
+}
+
+// A control that its user has touched no longer follows its attributes by itself.
+function showAsSent(control) {
+  if (control.type === "checkbox") control.checked = control.defaultChecked;
+  else if (control.options) control.value = control.querySelector("[selected]")?.value ?? "";
 }
 
 function morphField(old, fresh) {
@@ -46,7 +53,7 @@ function morphField(old, fresh) {
 
 function morphAttributes(old, fresh) {
   for (const name of old.getAttributeNames()) {
-    if (name !== "open" && !fresh.hasAttribute(name)) old.removeAttribute(name);
+    if (name !== "open" && name !== "aria-busy" && !fresh.hasAttribute(name)) old.removeAttribute(name);
   }
   for (const { name, value } of fresh.attributes) {
     if (old.getAttribute(name) !== value) old.setAttribute(name, value);

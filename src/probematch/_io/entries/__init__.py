@@ -1,1 +1,1 @@
-"""What a coordinator enters one item at a time: results, rules and limits, each into its file."""
+"""What a coordinator enters one item at a time: results and cells, each into its file."""

@@ -20,5 +20,4 @@ def or_a_programme(grid: Grid) -> Variants:
     return ProgrammeVariants(
         advice.format(shell.command("init", grid.name)),
         python=advice.format("probematch.init"),
-        app=advice.format("the command probematch init"),
     )

@@ -197,6 +197,17 @@ def usual_meaning(header: str) -> str | None:
     return next((column for column, form in _FITTING.items() if re.fullmatch(form, name)), None)
 
 
+def likely_meaning(header: str) -> str | None:
+    """The column that a header means, whether by itself or only if its cells fit.
+
+    >>> likely_meaning("Own recipient"), likely_meaning("Max. reviews")
+    ('donor_of', 'capacity')
+    """
+    name = plain(header)
+    known = (x for x, others in _SYNONYMS.items() if name in (plain(x), *others.split()))
+    return next(known, None) or usual_meaning(header)
+
+
 def recognised(table: Table, layout: Layout, mapping: Mapping[str, str]) -> Table:
     """The table with the positions of the layout's columns."""
     found = layout.candidates(table.header, mapping)

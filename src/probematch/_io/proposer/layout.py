@@ -45,12 +45,6 @@ _NAMES_CHOICES = re.compile("wish|choice|pick", re.IGNORECASE)
 _LAYOUTS = {"pairs": "a list of pairs", "matrix": "a matrix", "choices": "ranked choices"}
 
 
-class ListOfPeople(InputError):
-    """A sign-up sheet was given in place of the pairs."""
-
-    id_header = ""
-
-
 def pairs_line(grid: Grid, context: Context) -> int | None:
     """The line of a header that names the two ends of the pairs."""
     return PAIRS.header_among(header_rows(grid).items(), context.mapping)
@@ -120,20 +114,15 @@ def _ids_of_people(table: TableProfile) -> ColumnProfile | None:
     return own if own.is_key and not (names_a_partner or is_one_list) else None
 
 
-def _list_of_people(table: TableProfile, header: str) -> ListOfPeople:
+def _list_of_people(table: TableProfile, header: str) -> InputError:
     command = shell.command("pairs", table.grid.name)
     how = Variants(
         f"{command} " + Setting("id", header) + " " + Setting("out", "pairs.csv"),
         python="pairs(..., " + Setting("id", header) + ")",
-        app=Setting("sign_ups"),
     )
     fault = table.at_header("this looks like a list of people, not of pairs")
     # The command comes last, so that it is easy to copy.
-    error = ListOfPeople(
-        fault + or_a_programme(table.grid) + ". Or make the pairs first, with " + how
-    )
-    error.id_header = header
-    return error
+    return InputError(fault + or_a_programme(table.grid) + ". Or make the pairs first, with " + how)
 
 
 def _either(table: TableProfile, fault: str, layouts: tuple[str, str], context: Context) -> str:

@@ -24,6 +24,7 @@ from probematch._model.messages import Message, MessageLike, Setting
 
 SAMPLE = 1000  # of a column's distinct cells, so many tell what kind it is
 LIST_SEPARATORS = ";|,"  # an item may hold those that come after its own
+_AMOUNT = re.compile(r"[^\w\s]? ?\d{1,3}(?:,\d{3})*(?:\.\d+)? ?[^\w\s]?")
 _WHOLE = re.compile(r"\d+(\.0)?")
 
 
@@ -106,6 +107,11 @@ class ColumnProfile:
         return all(x.endswith("%") or x[:2] in ("0", "1", "0.", "0,", "1.") for x in self.sample)
 
     @property
+    def holds_amounts(self) -> bool:
+        """Whether it holds numbers with a sign of money, such as £21,000."""
+        return bool(self.words) and all(map(_AMOUNT.fullmatch, self.sample))
+
+    @property
     def holds_addresses(self) -> bool:
         return bool(self.sample) and all(re.fullmatch(r"[^@\s]+@[^@\s]+", x) for x in self.sample)
 
@@ -116,7 +122,9 @@ class ColumnProfile:
             lists = [split_list(cell, mark) for cell in self.sample]
             if self.sample and all(cell.endswith(mark) for cell in self.sample):
                 return mark
-            if any(len(items) > 1 for items in lists) and not self.is_numeric:
+            if any(len(items) > 1 for items in lists) and not (
+                self.is_numeric or self.holds_amounts
+            ):
                 counts = Counter(item for items in lists for item in set(items))
                 recurring = sum(count for count in counts.values() if count > 1)
                 if 2 * recurring >= counts.total():

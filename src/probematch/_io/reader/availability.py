@@ -5,7 +5,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from probematch._io.description import Column
-from probematch._io.reader.cells import ListCell, items_of, meaning_in, side_by_side, translated
+from probematch._io.reader.cells import (
+    ListCell,
+    items_of,
+    meaning_in,
+    side_by_side,
+    splitter,
+    translated,
+)
 from probematch._io.tables.table import Table, quoted
 from probematch._io.tables.text_column import TextColumn
 from probematch._io.words import FLAG_WORDS, word_key
@@ -14,7 +21,7 @@ from probematch._model.moments import is_calendar_word, moment_of
 from probematch._model.slot_labels import EVERY, NONE, rejoined, split_lists, stray_label
 
 # "(OK)" is how a poll writes "if need be".
-_ANSWERS = FLAG_WORDS | {
+ANSWERS = FLAG_WORDS | {
     **dict.fromkeys(("ok", "(ok)", "if need be", "available", "free", EVERY), True),
     **dict.fromkeys(("unavailable", "not available", "busy", NONE), False),
 }
@@ -50,7 +57,7 @@ class SlotColumn:
                 return [item]
             if column.separator in (None, ","):
                 return split_lists([meant])[meant] or [NONE if item else ""]
-            return meant.split(column.separator) if meant else [NONE if item else ""]
+            return splitter(column.separator)(meant) or [NONE if item else ""]
 
         def as_labels(cell: str) -> str:
             items = items_of(cell) or ("",)
@@ -89,9 +96,9 @@ def _way_to_label(
     """How the distinctive part of a header and an item below it make a label."""
     items = list(dict.fromkeys(item for column in columns for item in column.items))
     words = {word_key(item) for item in items}
-    if words <= _ANSWERS.keys() or words == {"x"}:
+    if words <= ANSWERS.keys() or words == {"x"}:
         has_gaps = not all(column.cells.filled().all() for column in columns)
-        if items and has_gaps and not any(_ANSWERS.get(word, True) for word in words):
+        if items and has_gaps and not any(ANSWERS.get(word, True) for word in words):
             cause = "has no yes beside it, so an empty cell may be one"
             raise _refusal(raw, columns, items[0], cause, '`"" = "yes"` or `"" = "no"`')
         return _answered
@@ -119,7 +126,7 @@ def _refuse_unclear_items(raw: Table, columns: Sequence[SlotColumn], parts: Sequ
     for column, header in zip(columns, map(moment_of, parts), strict=True):
         is_whole = header.start is not None or (header.date and header.is_timed)
         for item in column.items if is_whole or may_be_ratings else ():
-            if not (word_key(item) in _ANSWERS or moment_of(item).date or moment_of(item).is_timed):
+            if not (word_key(item) in ANSWERS or moment_of(item).date or moment_of(item).is_timed):
                 raise _refusal(raw, [column], item, "is no clear yes or no", '"yes" or "no"')
     if stray := stray_label([item for item in items if not moment_of(item).date]):
         meanings = f'labels, "{EVERY}" for every slot of its column, or "" for none'
@@ -140,7 +147,7 @@ def _refusal(
 def _answered(part: str, answer: str) -> str:
     if not answer:
         return ""
-    return part if _ANSWERS.get(word_key(answer), True) else NONE
+    return part if ANSWERS.get(word_key(answer), True) else NONE
 
 
 def _whole(_: str, item: str) -> str:

@@ -11,6 +11,7 @@ from probematch._io.reader.rows import FURTHER
 from probematch._model.arrays import Ints, Mask, Vertices, pair_keys
 from probematch._model.attributes import Attribute, constant, filled, taken
 from probematch._model.errors import counted, listing
+from probematch._model.expressions.removal import Removal
 from probematch._model.expressions.scope import Scope
 from probematch._model.participants import Participants
 
@@ -35,6 +36,7 @@ class CandidatePairs:
     is_listed: Mask
     is_added: Mask
     computed: Sequence[str] = ()
+    removals: Sequence[Removal] = ()
     notes: Sequence[str] = ()
 
     def __len__(self) -> int:
@@ -68,7 +70,7 @@ def candidates_of(
     a, b = facts.a.astype(np.int32), facts.b.astype(np.int32)
     kept = must | (is_tested & (is_listed | (among is not None)))
     if among is None and not (stated.require or stated.columns):
-        fact, notes = np.flatnonzero(is_listed | kept), []
+        fact, removals = np.flatnonzero(is_listed | kept), []
         a, b, fits, computed = a[fact], b[fact], is_listed[fact], dict[str, Attribute]()
     else:
         from probematch._model.expressions.candidates import select
@@ -86,8 +88,7 @@ def candidates_of(
         )
         order = np.argsort(pair_keys(chosen.a, chosen.b))
         a, b, fact, fits = chosen.a[order], chosen.b[order], chosen.row[order], chosen.fits[order]
-        computed = taken(chosen.columns, order)
-        notes = [_removal_note(x.condition, x.pairs, x.left_alone, people) for x in chosen.removals]
+        computed, removals = taken(chosen.columns, order), chosen.removals
     never, must, is_listed = (np.hstack([x, False])[fact] for x in (never, must, is_listed))
     if len(fact) != facts.count or among is not None or computed or stated.require:
         columns = taken(columns, fact)
@@ -101,7 +102,9 @@ def candidates_of(
         is_listed,
         ~fits,
         list(computed),
+        removals,
     )
+    notes = [_removal_note(removal, people) for removal in removals]
     found = replace(found, notes=[*notes, *_added_notes(found, never, people)])
     return found if stated.unlisted is None else _with_unlisted(found, stated.unlisted)
 
@@ -126,11 +129,12 @@ def _with_unlisted(found: CandidatePairs, weight: float) -> CandidatePairs:
     return replace(found, columns=columns)
 
 
-def _removal_note(condition: str, pairs: int, alone: Vertices, people: Participants) -> str:
-    note = f"The condition {' '.join(condition.split())} removes {counted(pairs, 'pair')}"
-    if not len(alone):
+def _removal_note(removal: Removal, people: Participants) -> str:
+    condition = " ".join(removal.condition.split())
+    note = f"The condition {condition} removes {counted(removal.pairs, 'pair')}"
+    if not len(removal.left_alone):
         return f"{note}."
-    names = listing([people.label(who) for who in alone.tolist()])
+    names = listing([people.label(who) for who in removal.left_alone.tolist()])
     return f"{note}, and leaves {names} with none."
 
 

@@ -7,11 +7,12 @@ from typing import Self
 
 import numpy as np
 
-from probematch._io.description import Column, Scalar
+from probematch._io.description import Column, Scalar, Separator
 from probematch._io.tables.numbers import is_number
 from probematch._io.tables.table import NumberCell, Unreadable
 from probematch._io.tables.text_column import TextColumn
 from probematch._io.words import word_key
+from probematch._model.options.domains import as_list
 
 
 class ListCell(str):
@@ -51,14 +52,32 @@ def translated(cells: TextColumn, column: Column) -> TextColumn:
     meaning = meaning_in(column)
     if column.separator is None:
         return cells.map(meaning) if column.values else cells
-    item = _item_pattern(column.separator, [*column.options, *column.values])
+    words = splitter(column.separator, [*column.options, *column.values])
+    items = splitter(column.separator, column.options)
 
-    def as_list(cell: str) -> str:
-        items = [found.strip() for found in item.findall(cell)]
-        meant = list(filter(None, map(meaning, list(filter(None, items)) or [""])))
+    def as_items(word: str) -> list[str]:
+        value = meaning(word)
+        return items(value) if value != word and type(value) is str else [value]
+
+    def as_list_cell(cell: str) -> str:
+        meant = [item for word in words(cell) or [""] for item in as_items(word) if item]
         return cell if isinstance(cell, Unreadable) and meant == [cell] else ListCell.of(meant)
 
-    return cells.map(as_list)
+    return cells.map(as_list_cell)
+
+
+def splitter(separator: Separator, options: Iterable[str] = ()) -> Callable[[str], list[str]]:
+    """The function that gives a list's items: whole options, or else all up to the next separator.
+
+    >>> splitter([",", "and"], ["Rock and roll"])("Jazz, rock and roll and Bands")
+    ['Jazz', 'rock and roll', 'Bands']
+    """
+    mark = f"(?:{'|'.join(map(_mark_pattern, as_list(separator)))})"
+    whole = (option.strip() for option in options if re.search(mark, option, re.IGNORECASE))
+    spelt = [r"\s+".join(map(re.escape, x.split())) for x in sorted(whole, key=len, reverse=True)]
+    either = "".join(rf"\s*{option}(?=\s*(?:{mark}|$))|" for option in spelt)
+    item = re.compile(rf"({either}(?:(?!{mark}).)*+)(?:{mark}|$)", re.IGNORECASE | re.DOTALL)
+    return lambda cell: list(filter(None, map(str.strip, item.findall(cell))))
 
 
 def side_by_side(columns: Sequence[TextColumn]) -> TextColumn:
@@ -81,10 +100,8 @@ def _lookup_key(word: str) -> str:
     return word.removesuffix(".0") if word.endswith(".0") and is_number(word) else word_key(word)
 
 
-def _item_pattern(separator: str, options: Iterable[str]) -> re.Pattern[str]:
-    """It finds each item of a list: a whole option, or else all up to the next separator."""
-    mark = re.escape(separator.strip()) or (r"\s" if separator == " " else re.escape(separator))
-    whole = sorted((x.strip() for x in options if re.search(mark, x)), key=len, reverse=True)
-    spelt = [r"\s+".join(map(re.escape, option.split())) for option in whole]
-    either = "".join(rf"\s*{option}(?=\s*(?:{mark}|$))|" for option in spelt)
-    return re.compile(rf"({either}(?:(?!{mark}).)*+)(?:{mark}|$)", re.IGNORECASE | re.DOTALL)
+def _mark_pattern(mark: str) -> str:
+    """A space stands for any white space, and a word only counts as a whole word."""
+    if mark.strip().isalpha():
+        return rf"\b{mark.strip()}\b"
+    return r"\s" if mark == " " else re.escape(mark.strip() or mark)

@@ -14,6 +14,7 @@ from probematch._io.reader.submissions import SUBMITTED
 from probematch._model.arrays import Ints, Mask, pair_keys, run_starts
 from probematch._model.attributes import Attribute
 from probematch._model.errors import warn
+from probematch._model.messages import Variants
 
 # These say who the pair is, or have become its marks.
 _NO_FACTS = ("a", "b", "donor_of", "rule", "conflict", "result", "round", SUBMITTED)
@@ -77,7 +78,9 @@ class Facts:
             column = replace(column, known=column.known & leading)
         elif column.kind == "number" and not column.is_list:
             column = self._combined(name, column, lowest_is_best=lowest_is_best)
-        way_out = "pair. Make them agree, or if they are in one block, give it `repeated`"
+        way_out = "pair. Make them agree, or if they are in one " + Variants(
+            "block, give it `repeated`", app="table, say what counts for a repeated pair"
+        )
         return agreed(self.stack, name, column, self.pair, self.count, way_out)
 
     def _combined(self, name: str, column: Attribute, *, lowest_is_best: bool) -> Attribute:

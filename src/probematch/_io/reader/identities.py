@@ -198,7 +198,11 @@ class Identities:
             _add_by_side(listed, table.rows, own)
         if is_closed:
             allowed = listed if two else [listed[0] | listed[1]] * 2
-            under = [ids & own if own else ids for ids, own in zip(under, allowed, strict=True)]
+            # A table of corrections need not list everyone, so by itself it closes no side.
+            rosters = [own for x, own in zip(people, sets, strict=True) if not x.overrides]
+            for side in 0, 1:
+                if any((own == side).any() if two else len(own) for own in rosters):
+                    under[side] &= allowed[side]
         roster = Roster.of(under, listed, has_two_sides=two)
         who = [
             np.where(own, roster.numbers(table.rows["id"], 1), roster.numbers(table.rows["id"], 0))

@@ -97,7 +97,7 @@ def _filtered(table: Table, block: Block) -> Table:
     is_kept = np.ones(len(table), np.bool_)
     for key, filters in ("only", block.only), ("skip", block.skip):
         for header, words in filters.items():
-            source = int(header) if block.header == 0 and header.isdecimal() else header
+            source = int(header) if header.isdecimal() and header not in table.header else header
             cells = table.cells[position_of(table, source, f"`{key}`")].map(word_key)
             wanted = set(map(word_key, as_list(words)))
             if key == "only" and wanted.isdisjoint(cells.distinct):
@@ -131,7 +131,8 @@ def _header_line(grid: Grid, stated: int | None, wanted: Sequence[str]) -> int |
         def fit(line: int) -> tuple[int, bool]:
             return _count_found(grid.top[line], wanted), sum(map(bool, grid.top[line])) > 1
 
-        return max(grid.top, key=fit)
+        whole = (line for line in grid.top if fit(line) == (len(wanted), True))
+        return first if (first := next(whole, None)) is not None else max(grid.top, key=fit)
     if stated not in grid.top:
         raise grid.error(stated, "`header` names this row, but it is empty. Correct it")
     return stated

@@ -13,11 +13,12 @@ from probematch._io.reader.roster import UNKNOWN, Roster
 from probematch._io.reader.rows import Rows
 from probematch._io.reader.spelling import ids_among, near_miss, refuse_slips, slip_error
 from probematch._io.reader.stack import Stack
-from probematch._io.reader.submissions import SUBMITTED, latest_rows
+from probematch._io.reader.submissions import LATER_ROW_COUNTS, SUBMITTED, latest_rows
 from probematch._io.tables.table import quoted
 from probematch._model.arrays import Ints, Mask, repeats
 from probematch._model.errors import listing as in_prose
 from probematch._model.errors import warn
+from probematch._model.messages import Variants
 
 
 @dataclass(frozen=True)
@@ -142,7 +143,10 @@ def _current_rows(block: Sequence[Listing]) -> list[Mask]:
         raise stack.error(
             np.flatnonzero(who == who[again[0]]),
             f"{quoted(stack.cell(author, int(again[0])))} has more than one row. Keep one, or "
-            "name the column of times as `submitted`, so that the later counts",
+            + Variants(
+                "name the column of times as `submitted`, so that the later counts",
+                app=LATER_ROW_COUNTS,
+            ),
         )
     latest = latest_rows(answers, stack.by_part(who), author)
     current = []

@@ -81,7 +81,10 @@ class PairValues:
         return frozen(np.where(column.known, column.values.astype(np.float64), gap))
 
     def ranks(self) -> tuple[Ints | None, int]:
-        """Each pair's rank, and the last. A pair that has none ranks last."""
+        """Each pair's rank, and the last. An empty one is the last.
+
+        A promised pair that nobody listed ranks after all others, so that it counts as no choice.
+        """
         if "rank" not in self.found.columns or not len(self.found):
             return None, 0
         column = self._numbers("rank")
@@ -94,7 +97,10 @@ class PairValues:
         last = int(column.values[column.known].max(initial=1))
         if (is_open := ~column.known & ~self.found.never & ~self.found.is_added).any():
             warn(self._lacking("rank", is_open) + f", and counts as the last, which is {last:,}")
-        return frozen(np.where(column.known, column.values, last).astype(np.int64)), last
+        rank = np.where(column.known, column.values, last).astype(np.int64)
+        if (is_unchosen := ~column.known & self.found.must & self.found.is_added).any():
+            rank[is_unchosen] = last = last + 1
+        return frozen(rank), last
 
     def _numbers(self, name: str) -> Attribute:
         column = self.found.columns[name]

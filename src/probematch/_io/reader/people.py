@@ -13,13 +13,13 @@ from probematch._io.reader.identities import PeopleTable
 from probematch._io.reader.merging import agreed, first_known
 from probematch._io.reader.rows import FURTHER, Rows
 from probematch._io.reader.stack import Stack
-from probematch._io.reader.submissions import SUBMITTED, latest_rows
+from probematch._io.reader.submissions import LATER_ROW_COUNTS, SUBMITTED, latest_rows
 from probematch._io.tables.table import quoted
 from probematch._io.tables.text_column import TextColumn
 from probematch._io.words import TAKING_PART, WITHDRAWN, plain
 from probematch._model.arrays import Floats, Ints, Mask, repeats
 from probematch._model.attributes import Attribute, Attributes
-from probematch._model.messages import Setting
+from probematch._model.messages import MessageLike, Setting, Variants
 from probematch._model.participants import ARRIVES, GROUP, LEAVES, NO_BUDGET
 from probematch._model.vocabulary import NO_SIDE
 
@@ -162,11 +162,12 @@ class People:
         return np.where(level == highest[self.who], self.who, -1)
 
     @property
-    def _way_out(self) -> str:
+    def _way_out(self) -> MessageLike:
         if any(table.rows.is_stated for table in self.tables):
-            return (
-                "participant. Make them agree, or name the time of a form's rows as `submitted`, "
-                "or give the later block `override = true`"
+            return "participant. Make them agree, or " + Variants(
+                "name the time of a form's rows as `submitted`, or give the later block "
+                "`override = true`",
+                app=LATER_ROW_COUNTS,
             )
         return "participant. Make them agree, or empty one"
 

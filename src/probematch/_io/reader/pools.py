@@ -185,9 +185,8 @@ def _everyone(job: Job, side: Sides | None, is_group: Mask) -> tuple[Vertices, V
 
 def _is_listed_side(job: Job, side: Sides | None) -> Mask | bool:
     """Those who should have a row: everyone, unless the tables of people are for one side."""
-    sides = {
-        table.side for table in job.people.tables if table.is_listed and not table.holds_groups
-    }
+    rosters = (x for x in job.people.tables if x.is_listed and not x.overrides)
+    sides = {table.side for table in rosters if not table.holds_groups}
     return bool(sides) if side is None or NO_SIDE in sides else np.isin(side, list(sides))
 
 

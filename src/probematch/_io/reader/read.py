@@ -27,13 +27,13 @@ from probematch._model.options.domains import as_list
 from probematch._model.pool import Pool, Status
 
 
-def read_programme(job: Job, sources: Mapping[str, Source]) -> Pool:
+def read_programme(job: Job, sources: Mapping[str, Source], *, may_be_empty: bool = False) -> Pool:
     """The pool of a job. `sources` are its files, with any programme file under "programme"."""
     has_programme_file = "programme" in sources
     _require_pairs(job)
     built = exchange_pool(job) if job.is_exchange else pair_pool(job)
     pool, first = built.pool, next(iter(job.listings), None)
-    if has_programme_file and not len(pool.a):
+    if has_programme_file and not len(pool.a) and not may_be_empty:
         cause = "no pair meets the conditions" if built.candidates.notes else "there are no pairs"
         advice = (
             " ".join(built.candidates.notes).removesuffix(".") or "Add the tables that give them"
@@ -54,6 +54,8 @@ def read_programme(job: Job, sources: Mapping[str, Source]) -> Pool:
         accounts=summaries_of(job, built, has_programme_file=has_programme_file),
         deferred=replace(built.deferred, unless_calibrated=job.unless_calibrated),
         groups=np.flatnonzero(job.people.is_declared_group).tolist(),
+        side=built.side,
+        removals=built.candidates.removals,
         weight_header=table.title("weight") if table and "weight" in table else "",
         further=None if table is None or first is None else first.rows.further_table(),
     )

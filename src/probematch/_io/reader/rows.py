@@ -18,7 +18,7 @@ from probematch._io.tables.text_column import TextColumn
 from probematch._io.words import plain
 from probematch._model.arrays import Mask
 from probematch._model.attributes import Attributes, taken
-from probematch._model.messages import Message, MessageLike, Setting
+from probematch._model.messages import Message, MessageLike, Setting, Variants
 
 ID_COLUMNS = ("a", "b", "id", "within", "donor_of")
 # The names of a bare table's other columns begin so, as none of ours does. No cell of theirs is
@@ -95,11 +95,14 @@ class Rows:
         """Advice on how to say what a word in a column stands for."""
         if not self.is_stated:
             return Message("say what it stands for, as in ", Setting("values", {word[:40]: value}))
-        return f"say what it stands for under `values`, in the programme's column {name}"
+        in_a_file = f"say what it stands for under `values`, in the programme's column {name}"
+        return Variants(in_a_file, app="say what it stands for, in the table's columns")
 
     def way_to_set(self, key: str, value: str) -> MessageLike:
         """A key of the block that is also an option."""
-        return f'`{key} = "{value}"` in its block' if self.is_stated else Setting(key, value)
+        option = Setting(key, value)
+        in_a_file = f'`{key} = "{value}"` in its block'
+        return Variants(in_a_file, app=option) if self.is_stated else option
 
 
 def named_rows(raw: Table, block: Block, names: Mapping[str, str], *, is_stated: bool) -> Rows:
@@ -120,7 +123,7 @@ def named_rows(raw: Table, block: Block, names: Mapping[str, str], *, is_stated:
         else:
             cells.append(_cells_of(raw, stated_name, stated, are_ids=name in ID_COLUMNS))
         if name in _JOINED and isinstance(stated, list):
-            cells[-1] = cells[-1].map(lambda cell: " ".join(filter(None, items_of(cell))))
+            cells[-1] = cells[-1].map(_with_spaces)
         columns[name] = as_columns(stated)[0]
         meaning = stated_name if is_stated else name
         used += [(raw.header[position], meaning) for position in own if raw.header[position]]
@@ -156,7 +159,7 @@ def positions_read(raw: Table, block: Block) -> set[int]:
 
 
 def source_positions(raw: Table, name: str, stated: Columns) -> list[int]:
-    sources = (column.source for column in as_columns(stated))
+    sources = (source for column in as_columns(stated) for source in (column.source, *column.join))
     return [i for each in sources if each is not None for i in _positions(raw, name, each)]
 
 
@@ -181,6 +184,10 @@ def _slots_of(raw: Table, stated: Columns) -> TextColumn:
     return from_grid(raw, parts) if isinstance(stated, list) or parts[1:] else parts[0].cells
 
 
+def _with_spaces(cell: str) -> str:
+    return " ".join(filter(None, items_of(cell)))
+
+
 def _require_readable(raw: Table, name: str, cells: TextColumn) -> None:
     """For cells that are about to go into lists, which would hide an unreadable one."""
     replace(raw, cells=[cells], header=[name], positions={name: 0}).require_readable()
@@ -193,8 +200,10 @@ def _cells_of(raw: Table, name: str, stated: Columns, *, are_ids: bool) -> TextC
         if column.value is not None:
             cells = TextColumn.constant(as_cell(column.value), len(raw))
         else:
-            (position,) = source_positions(raw, name, column)
-            cells = raw.cells[position]
+            cells, *further = (raw.cells[i] for i in source_positions(raw, name, column))
+            for part in (cells, *further) if further else ():
+                _require_readable(raw, name, part)
+            cells = side_by_side([cells, *further]).map(_with_spaces) if further else cells
         parts.append(translated(cells, column))
         if isinstance(stated, list):
             _require_readable(raw, name, parts[-1])

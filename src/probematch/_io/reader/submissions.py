@@ -13,6 +13,7 @@ from probematch._model.arrays import Floats, Ints, Mask, run_starts
 from probematch._model.errors import listing
 
 SUBMITTED = "submitted"
+LATER_ROW_COUNTS = "let the later row count, in the table's columns"  # the app's way to state it
 
 
 def latest_rows(parts: Sequence[Rows], who: Sequence[Ints], id_column: str) -> list[Mask]:

@@ -32,6 +32,13 @@ def write_output(
         warn(f"{os.fspath(path)}: " + why + f", so the earlier file is kept as {copy}")
 
 
+def set_aside(path: FilePath) -> None:
+    """Free a file's name, and keep its content as `NAME.earlier-N`."""
+    with locked(path):
+        _keep_earlier(path, (), [])
+        Path(path).unlink(missing_ok=True)
+
+
 def _keep_earlier(
     path: FilePath, needless: tuple[bytes, ...], inputs: list[os.stat_result]
 ) -> Path | None:

@@ -227,9 +227,9 @@ def _new_rows(
         for header in carried(pool)
     }
     for position, header in enumerate(table.header):
-        column = about.get(header) or earlier.get(header.casefold())
-        if column and position not in positions.values():
-            ends, texts = column
+        further = about.get(header) or earlier.get(header.casefold())
+        if further and position not in positions.values():
+            ends, texts = further
             columns[position] = [as_text_cell(texts[i]) for i in ends[pairs].tolist()]
     return zip(*columns, strict=True)
 

@@ -12,25 +12,11 @@ from probematch._model.errors import InputError
 from probematch._model.expressions.binding import Expression
 from probematch._model.expressions.columns import Column, folded, named_columns
 from probematch._model.expressions.query import PAIRS_AT_ONCE, Pairs, Query
+from probematch._model.expressions.removal import Removal
 from probematch._model.expressions.scope import Scope
 from probematch._model.messages import MessageLike
 
 _ROUNDING = 1e-12  # x + y + 1 and y + x + 1 may differ in their last bits
-
-
-@dataclass(frozen=True)
-class Removal:
-    """What one condition did. A pair that is kept whatever happens is never counted as removed.
-
-    Attributes:
-        condition: Its text.
-        pairs: How many it removed, of those that the earlier conditions left.
-        left_alone: Who had pairs before it, and has none after.
-    """
-
-    condition: str
-    pairs: int
-    left_alone: Vertices
 
 
 @dataclass(frozen=True)

@@ -28,7 +28,7 @@ class Spec:
         domain: The values that it takes.
         metavar: What stands for its value in the help of a command.
         in_python: More help, on what only Python can pass.
-        controls: How the app offers it. Without one, the app cannot set it.
+        control: How the app offers it. Without one, the app cannot set it.
         usual: What a default of None comes to, for a pool that was read from files.
         is_argument: Whether a command takes it by position.
         is_python_only: Whether commands do without it.
@@ -41,7 +41,7 @@ class Spec:
     metavar: str | None = None
     _: KW_ONLY
     in_python: str = ""
-    controls: Sequence[Control] = ()
+    control: Control | None = None
     usual: Any = None
     is_argument: bool = False
     is_python_only: bool = False

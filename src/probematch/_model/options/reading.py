@@ -2,11 +2,10 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from itertools import chain
 from typing import Annotated, Any, Literal
 
 from probematch._model.options.base import Options, Spec
-from probematch._model.options.controls import Choice, Control, choices
+from probematch._model.options.controls import Control
 from probematch._model.options.domains import (
     ColumnHeaders,
     FileName,
@@ -22,55 +21,10 @@ FURTHER_TABLES = ("participants", "results", "never", "must")  # beside the pair
 
 _Path = str | os.PathLike[str]
 
-_SIDES = {"one": "One list of people", "two": "Two sides"}
-_LAYOUTS = {"pairs": "A row for each pair", "matrix": "A matrix", "choices": "Ranked choices"}
-_REPEATS = {"best": "The best", "worst": "The worst", "sum": "The sum", "mean": "The mean"}
-_IDS = {"loose": "Are the same", "exact": "Are different"}
-_CHANCES = [
-    *choices({"0.9": "Nine in ten", "0.7": "Seven in ten", "0.5": "Half"}),
-    Choice("cpra:0=0.95,25=0.8,50=0.65,75=0.5", "By bands of the recipient's cPRA", "exchange"),
-]
-# The app's label for each column, by the table that has it.
-_COLUMNS = {
-    "pairs": {
-        "a": "First of the pair, or donor",
-        "b": "Second of the pair, or recipient",
-        "weight": "Weight or score",
-        "probability": "Chance of passing",
-        "rank": "Rank",
-        "cost": "Cost",
-        "conflict": "Conflict",
-        "rule": "Never or must",
-        "donor_of": "Donor's own recipient",
-    },
-    "participants": {
-        "id": "Participant",
-        "capacity": "Most partners",
-        "minimum": "Fewest partners",
-        "within": "Shares the limit of",
-        "status": "Status",
-        "presence": "Chance of taking part",
-        "budget": "Own budget",
-        "group": "Group",
-        "side": "Side",
-        "slots": "Free slots",
-        "at_once": "Tests at once",
-        "arrives": "Period of arrival",
-        "leaves": "Period of departure",
-    },
-    "results": {"result": "Result", "round": "Round"},
-}
-
-_ENCODING_HINT = "Needed only for CSV files that are not saved as UTF-8."
-_ENCODINGS = choices(
-    {
-        "windows-1252": "Western Europe and the Americas",
-        "windows-1250": "Central Europe",
-        "windows-1251": "Cyrillic",
-        "windows-1253": "Greek",
-        "windows-1254": "Turkish",
-    }
-)
+_COLUMNS = """
+    a b weight probability rank cost conflict rule donor_of id capacity minimum within status
+    presence budget group side slots at_once arrives leaves result round donor recipient score
+""".split()
 
 
 class EncodingOptions(Options):
@@ -83,19 +37,6 @@ class EncodingOptions(Options):
             "as windows-1252.",
             Name("the name of an encoding"),
             "NAME",
-            controls=[
-                Control(
-                    "pool", "Encoding", "text", _ENCODING_HINT, choices=_ENCODINGS, empty="UTF-8"
-                ),
-                Control(
-                    "pairs",
-                    "Encoding of sign-ups",
-                    "text",
-                    _ENCODING_HINT,
-                    choices=_ENCODINGS,
-                    empty="UTF-8",
-                ),
-            ],
         ),
     ] = None
 
@@ -110,10 +51,6 @@ class SheetOptions(EncodingOptions):
             "participants are in one. The default is the only visible sheet with the right header.",
             Name("the name of a sheet"),
             "NAME",
-            controls=[
-                Control("pool", "Sheet", "sheet", source="pairs"),
-                Control("pairs", "Sheet of sign-ups", "sheet", source="sign_ups"),
-            ],
         ),
     ] = None
 
@@ -126,8 +63,7 @@ class ColumnOptions(Options):
         Spec(
             "Whether an id under a and under b is one participant or two. A square general matrix "
             "needs it.",
-            OneOf(_SIDES),
-            controls=[Control("pool", "Sides", "choice", choices=choices(_SIDES))],
+            OneOf(["one", "two"]),
         ),
     ] = None
     columns: Annotated[
@@ -135,14 +71,9 @@ class ColumnOptions(Options):
         Spec(
             "Your own header, attribute or column number for each of our columns, as in "
             "a=Tutor,b=Child.",
-            ColumnHeaders([*chain(*_COLUMNS.values()), "donor", "recipient", "score"]),
+            ColumnHeaders(_COLUMNS),
             "a=NAME,...",
             in_python='It is a dict, as in `{"a": "Tutor", "weight": "4"}`.',
-            controls=[
-                Control("pool", label, "header", source=table, column=column)
-                for table, labels in _COLUMNS.items()
-                for column, label in labels.items()
-            ],
         ),
     ] = None
 
@@ -158,9 +89,6 @@ class ValueOptions(Options):
             WordValues(),
             "WORD=X,...",
             in_python='It is a dict, as in `{"High": 2, "Conflict": "never"}`.',
-            controls=[
-                Control("pool", "Numbers for words", "text", "As in High=2,Low=1,Conflict=never")
-            ],
         ),
     ] = None
 
@@ -172,8 +100,7 @@ class GraphOptions(ColumnOptions):
         Literal["pairs", "matrix", "choices"] | None,
         Spec(
             "How the table of pairs is laid out. It is detected, unless the table could be either.",
-            OneOf(_LAYOUTS),
-            controls=[Control("pool", "Layout", "choice", choices=choices(_LAYOUTS))],
+            OneOf(["pairs", "matrix", "choices"]),
         ),
     ] = None
     repeated: Annotated[
@@ -181,10 +108,7 @@ class GraphOptions(ColumnOptions):
         Spec(
             "How the weights of a repeated pair combine, as when both ends rate each other. The "
             "default is best.",
-            OneOf(_REPEATS),
-            controls=[
-                Control("pool", "Weight of a repeated pair", "choice", choices=choices(_REPEATS))
-            ],
+            OneOf(["best", "worst", "sum", "mean"]),
         ),
     ] = None
     ids: Annotated[
@@ -192,8 +116,7 @@ class GraphOptions(ColumnOptions):
         Spec(
             "Whether ids that differ only in case, spacing or a final full stop are one "
             "participant. With exact, every id is taken as it is typed.",
-            OneOf(_IDS),
-            controls=[Control("pool", "Ids that look alike", "choice", choices=choices(_IDS))],
+            OneOf(["loose", "exact"]),
         ),
     ] = None
     ignore: Annotated[
@@ -202,9 +125,6 @@ class GraphOptions(ColumnOptions):
             "Columns that say nothing about the matching, and are not read.",
             Headers(),
             "COLUMN",
-            controls=[
-                Control("pool", "Columns to leave out", "headers", source="pairs participants")
-            ],
         ),
     ] = None
     unlisted: Annotated[
@@ -213,9 +133,6 @@ class GraphOptions(ColumnOptions):
             "With two sides, allow each pair that the table does not list, at this weight.",
             Weight(),
             "W",
-            controls=[
-                Control("pool", "Weight of unlisted pairs", "text", "Empty means not allowed.")
-            ],
         ),
     ] = None
 
@@ -230,16 +147,12 @@ class TableOptions(GraphOptions, ValueOptions):
             "may go by bands of the recipient's cPRA, as in cpra:0=0.95,50=0.65.",
             Probability(or_bands=True),
             "P",
-            controls=[
-                Control(
-                    "pool",
-                    "Chance that a test passes",
-                    "text",
-                    "Your best guess, from 0 to 1. Seven in ten is 0.7.",
-                    choices=_CHANCES,
-                    needs="no chances",
-                )
-            ],
+            control=Control(
+                "plan compare match",
+                "Chance, where no table gives one",
+                "One for all, or by bands of cPRA, as in cpra:0=0.95,50=0.65.",
+                needs="exchange",
+            ),
         ),
     ] = None
     carry: Annotated[
@@ -249,15 +162,13 @@ class TableOptions(GraphOptions, ValueOptions):
             "title and email.",
             Headers(),
             "COLUMN",
-            controls=[
-                Control(
-                    "pool",
-                    "Columns to copy",
-                    "headers",
-                    "Names, titles and e-mail addresses are always copied. Whoever gets the files "
-                    "can read what you tick.",
-                )
-            ],
+            control=Control(
+                "plan match notify",
+                "Answers to copy into downloads",
+                "Names and e-mail addresses are always copied. Whoever gets the files can read "
+                "what you tick.",
+                kind="columns",
+            ),
         ),
     ] = None
 

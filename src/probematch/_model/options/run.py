@@ -18,11 +18,9 @@ class SeedOptions(Options):
             "choices, and the lottery between equally good matchings of a pool.",
             Whole(most=size_limits.MAX_SEED),
             "S",
-            controls=[
-                Control(
-                    "match", "Lottery number", "count", "It decides between equally good answers."
-                )
-            ],
+            control=Control(
+                "match", "Lottery number", "It decides between equally good answers.", empty="0"
+            ),
         ),
     ] = 0
 
@@ -54,11 +52,7 @@ class EffortOptions(Options):
             "Scales the work of a search, which is counted in steps and never by the clock.",
             Positive(),
             "E",
-            controls=[
-                Control(
-                    "match", "Effort", "count", "More than 1 searches longer.", needs="exchange"
-                )
-            ],
+            control=Control("match", "Effort", "More than 1 searches for longer.", empty="1"),
         ),
     ] = 1
 

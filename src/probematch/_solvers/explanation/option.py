@@ -88,4 +88,4 @@ def why_not_usable(pool: Pool, pair: int, state: State, noun: str) -> str:
     if state == "failed":
         has_failed = pool.status[pair] == Status.FAILED
         return f"It failed its {noun}." if has_failed else "It has no chance of passing."
-    return "It is marked never."
+    return "A rule forbids this pair."

@@ -174,7 +174,7 @@ class PairExplainer:
             return f", at rank {comparison}"
         if column == self._objective.weight_column:
             return f", who scored {comparison}" if self._has_weights else ""
-        return f", with {column} {comparison}"
+        return "" if winner == loser else f", with {column} {comparison}"
 
     def _effects(self, difference: SymmetricDifference) -> list[str]:
         roles, losers = self._pool.people.roles, []

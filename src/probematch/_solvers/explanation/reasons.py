@@ -22,24 +22,25 @@ class Reason:
 Reasons = Mapping[Reason, Mask]  # to whom each applies; the first that applies to someone is given
 
 WITHDREW = Reason("They have withdrawn", "You are listed as having withdrawn.")
-NO_CAPACITY = Reason("They have a capacity of 0", "You are listed as having no place free.")
-NO_PAIR = Reason("They are in no candidate pair", "No possible partner was listed for you.")
+NO_CAPACITY = Reason("They have no place to fill", "You are listed as having no place free.")
+NO_PAIR = Reason("They have no possible partner", "No possible partner was listed for you.")
 ALL_FAILED = Reason(
     "Every one of their pairs failed its test", "None of your possible pairings worked out."
 )
 ALL_FORBIDDEN = Reason(
-    "Every remaining pair is marked never",
+    "A rule forbids every pair that is left for them",
     "The programme's rules do not allow any of the pairings that were left for you.",
 )
 PARTNERS_LEFT = Reason(
-    "Every remaining partner withdrew or has a capacity of 0",
+    "Every partner left for them has withdrawn or has no place",
     "None of the partners who were left for you is available.",
 )
 PENDING = Reason(
-    "No usable pair has passed, but a result is pending", "We are still waiting for a result."
+    "None of their tests has passed yet, but a result is still to come",
+    "We are still waiting for a result.",
 )
 UNTESTED = Reason(
-    "No usable pair has passed, and some were never tested",
+    "None of their pairs has passed a test, and some were never tested",
     "No pairing has been confirmed for you so far.",
 )
 SHARED_LIMIT = Reason(
@@ -69,7 +70,7 @@ OVERLOOKED = Reason(
     "The quick method that we used did not find you a partner.",
 )
 TOOK_NO_PART = Reason("They took no part")
-NO_USABLE_PAIR = Reason("They are in no usable pair")
+NO_USABLE_PAIR = Reason("None of their pairs can be used")
 
 NO_DONOR = Reason(
     "No donor in the pool is compatible", "No donor in the pool is compatible with you."
@@ -78,7 +79,8 @@ CROSSMATCHES_FAILED = Reason(
     "Every crossmatch for them failed", "The crossmatches showed that no donor suits you."
 )
 ARCS_FORBIDDEN = Reason(
-    "Every remaining arc is marked never", "None of the remaining donors could be offered to you."
+    "A rule forbids every donor who is left for them",
+    "None of the remaining donors could be offered to you.",
 )
 DONORS_LEFT = Reason("Every remaining donor withdrew", "No suitable donor is available now.")
 FITS_NO_ROUTE = Reason(
@@ -90,11 +92,11 @@ CROSSMATCH_PENDING = Reason(
     "No crossmatch for them has passed, but one is pending", "We are still waiting for a result."
 )
 NEVER_CROSSMATCHED = Reason(
-    "They were never tested: none of their arcs has had a crossmatch",
+    "They have had no crossmatch yet",
     "No crossmatch has been done for you so far.",
 )
 NO_CROSSMATCH = Reason(
-    "Their crossmatches so far failed, and other arcs were never tested",
+    "Their crossmatches so far failed, and other donors were never tried",
     "No donor has been confirmed for you so far.",
 )
 NO_PASSED_ROUTE = Reason(

@@ -15,7 +15,7 @@ from probematch._model.options.base import Spec
 from probematch._model.options.controls import Choice, Control, choices
 from probematch._model.options.domains import Goals, OneOf
 from probematch._model.options.run import EffortOptions, SeedOptions
-from probematch._model.rules import EXCHANGE_OBJECTIVES, Goal, goals_of
+from probematch._model.rules import EXCHANGE_AIMS, EXCHANGE_OBJECTIVES, Goal, goals_of
 from probematch._solvers.matching.exact import match_exactly
 from probematch._solvers.matching.groups import Groups, group_labels
 from probematch._solvers.matching.heuristics import (
@@ -44,6 +44,14 @@ OBJECTIVES_FOR_RANKS = {
     "generous": "The fewest last choices",
 }
 
+_AIMS = [
+    Choice("cardinality", "The most {matches}", "pairs"),
+    Choice("weight", "The most points", "pairs"),
+    *choices(OBJECTIVES_FOR_RANKS, "ranks"),
+    Choice(STABLE, "No two would both rather have each other", "ranks of both sides"),
+    Choice("cardinality_then_min_weight", "The most {matches}, at the least cost", "costs"),
+]
+
 _WITH_GROUPS = "label_aware_karp_sipser"
 # Each takes a graph and a seed, and seeks only many pairs.
 _HEURISTICS: dict[str, Callable[..., Matching]] = {
@@ -71,19 +79,13 @@ class SolverOptions(EffortOptions, SeedOptions):
             in_python="A pool's `rules` may hold another default. A function may stand in an "
             "exchange's list: it gets a cycle or a chain as its `(donor, recipient)` steps, and "
             "whether it is a chain, and returns a number to maximise.",
-            controls=[
-                Control(
-                    "match",
-                    "Aim for",
-                    "choice",
-                    "Automatic suits most programmes. The answer says what it aimed for.",
-                    choices=[
-                        Choice(STABLE, "A stable matching", "ranks of both sides"),
-                        *choices(OBJECTIVES_FOR_RANKS, "ranks"),
-                        *choices(OBJECTIVES_FOR_PAIRS, "pairs"),
-                    ],
-                )
-            ],
+            control=Control(
+                "match",
+                "Aim for",
+                kind="choice",
+                choices=[*choices(EXCHANGE_AIMS, "exchange"), *_AIMS],
+                empty="The most transplants, then the greatest score",
+            ),
         ),
     ] = None
     recourse: Annotated[
@@ -93,16 +95,15 @@ class SolverOptions(EffortOptions, SeedOptions):
             "and the best of what passes goes ahead. The transplants then count those fallbacks. "
             "It allows untested arcs.",
             OneOf(["none", "internal"]),
-            controls=[
-                Control(
-                    "match",
-                    "If part of an exchange fails",
-                    "choice",
-                    "Counting fallbacks uses untested arcs too.",
-                    choices=[Choice("internal", "Count what can still go ahead", "exchange")],
-                    empty="Count no fallbacks",
-                )
-            ],
+            control=Control(
+                "match",
+                "If part of an exchange fails",
+                "Counting fallbacks uses untested pairs too.",
+                kind="choice",
+                choices=[Choice("internal", "Count what can still go ahead")],
+                empty="Count no fallbacks",
+                needs="exchange",
+            ),
         ),
     ] = None
     method: Annotated[

@@ -16,11 +16,11 @@ from probematch._io.proposer.sides import OUR_COLUMNS
 from probematch._model.messages import Message
 from probematch._model.slot_labels import names_a_time
 
-_RULE_NAMES = {
+RULE_NAMES = {
     NEVER: re.compile("never|conflict|avoid|forbid|exclu|history|past|previous", re.IGNORECASE),
     "must": re.compile("must|promis|fixed", re.IGNORECASE),
 }
-_SIGNS: dict[str, str] = {"-1": NEVER, "0": "", "1": "must"}
+SIGNS: dict[str, str] = {"-1": NEVER, "0": "", "1": "must"}
 
 
 @dataclass
@@ -90,11 +90,11 @@ def _as_rule(source: PairSource, survey: Survey) -> Entry | None:
         return None
     plain = block.model_copy(update={"format": None})
     if signed := next(filter(is_signed, table.filled), None):
-        columns = _ends_only(block) | {"rule": Column(source=signed.source, values={**_SIGNS})}
+        columns = _ends_only(block) | {"rule": Column(source=signed.source, values={**SIGNS})}
         doubt = f"in {signed.label}, -1 is taken as never and 1 as must. Check that"
         return Entry(plain.model_copy(update={"columns": columns}), [table.at_header(doubt)])
     name = name_of(block.files[0], table.grid)
-    rule = next((rule for rule, words in _RULE_NAMES.items() if words.search(name)), None)
+    rule = next((rule for rule, words in RULE_NAMES.items() if words.search(name)), None)
     if rule is None or block.columns.keys() & {"weight", "probability", "rule", "conflict"}:
         return None
     columns = _ends_only(block) | {"rule": Column(value=rule)}

@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Mapping
 
 from probematch._io.tables.books.book import Sheet
+from probematch._io.tables.xlsx.archive import local_name
 from probematch._io.tables.xlsx.values import escaped, letters_of, plain_number
 from probematch._io.tables.xlsx.workbook import Workbook
 from probematch._model import size_limits
@@ -56,7 +57,9 @@ class _Splicer:
             raise book.archive.damaged()
         self._data, self._prefix = data, data["prefix"]
         self._column_styles: dict[int, str] = {}
-        for columns in book.archive.elements(sheet.part, "col"):
+        for columns in book.archive.elements(sheet.part, "col", "row"):
+            if local_name(columns.tag) == "row":  # the columns come before all rows
+                break
             if style := columns.get("style"):
                 first, last = (book.archive.integer(columns.get(end)) for end in ("min", "max"))
                 span = range(first - 1, min(last, size_limits.COLUMNS))

@@ -4,6 +4,7 @@ openpyxl parses the cells, one row at a time. Its `load_workbook` would not do: 
 and cannot tell an empty cell from a formula that was never calculated.
 """
 
+import hashlib
 import posixpath
 import re
 from collections.abc import Iterator
@@ -27,6 +28,8 @@ _NOT_CALCULATED = Unreadable.because(
     "is a formula that has not been calculated. Open the workbook in a spreadsheet, have it "
     "calculate (in LibreOffice, Ctrl+Shift+F9), and save it"
 )
+_CELLS_TO_REMEMBER = 200_000
+_LAST_SHEET: list[tuple[tuple[bytes, str], list[Row], list[Merged]]] = []  # one at most
 
 
 class Workbook(Book):
@@ -52,7 +55,8 @@ class Workbook(Book):
         self._zeros_are_stale = settings.get("calcId") == _NEVER_CALCULATED and (
             settings.get("fullCalcOnLoad") in _TRUE or settings.get("calcMode") == "manual"
         )
-        self.check_cells(sum(self._count_cells(sheet) for sheet in self.sheets))
+        self.check_cells(cells := sum(self._count_cells(sheet) for sheet in self.sheets))
+        self._is_small, self._digest = cells <= _CELLS_TO_REMEMBER, hashlib.sha256(data).digest()
 
     @property
     def is_plain(self) -> bool:
@@ -66,14 +70,29 @@ class Workbook(Book):
         return [text for part in parts for text in self._texts(part, "text")]
 
     def rows(self, sheet: Sheet, merged: list[Merged] | None = None) -> Iterator[Row]:
+        """The last one is remembered, since an edit reads the same sheet several times."""
+        key, merged = (self._digest, sheet.part), [] if merged is None else merged
+        for earlier, rows, ranges in _LAST_SHEET.copy():
+            if earlier == key:
+                merged += ranges
+                yield from rows
+                return
+        rows = []
+        for row in self._parsed_rows(sheet, merged):
+            if self._is_small:
+                rows.append(row)
+            yield row
+        if self._is_small:
+            _LAST_SHEET[:] = [(key, rows, [*merged])]
+
+    def _parsed_rows(self, sheet: Sheet, merged: list[Merged]) -> Iterator[Row]:
         from openpyxl.worksheet._reader import WorkSheetParser
 
         parser = WorkSheetParser(None, self._strings, data_only=True)  # type: ignore[arg-type]
         last, cells_seen = 0, 0
         for element in self.archive.elements(sheet.part, "row", "mergeCell"):
             if local_name(element.tag) == "mergeCell":
-                if merged is not None:
-                    merged.append(self._merged(element.get("ref", "")))
+                merged.append(self._merged(element.get("ref", "")))
                 continue
             self._as_openpyxl_takes_it(element)
             with self.archive.parsing():

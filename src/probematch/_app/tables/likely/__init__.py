@@ -1,0 +1,1 @@
+"""The first guess at the meaning of each column, by its cells first and then by its header."""

@@ -1,0 +1,51 @@
+"""The questions about names: who is meant by one that no table lists just so."""
+
+from dataclasses import replace
+
+from probematch._app.tables.directory import Names
+from probematch._app.tables.guesses import is_no_answer, names_nobody
+from probematch._app.tables.question import Question
+from probematch._io.description import Scalar
+
+LEFT_OUT, NEW, NOT_YET = "Leave it out", "Someone or something new", "Someone who may yet join"
+_ROW_LEFT_OUT: dict[str, Scalar] = {"Leave this row out": ""}
+
+
+def about_a_name(
+    word: str, names: Names, stranger: str | None, nobody: str = LEFT_OUT
+) -> Question | None:
+    """None for a known id, and for one that nothing puts in doubt.
+
+    `stranger` is the label of the choice to keep an unknown name as it is, if there is that choice,
+    and `nobody` that of the choice to drop it.
+    """
+    if word in names:
+        return None
+    choices: dict[str, Scalar] = {stranger: word} if stranger else {}
+    question = Question(word=word, choices={nobody: "", **choices}, among=names)
+    if (meant := names.meant_by(word)) is not None:
+        return replace(question, choices=choices, guess=meant, is_routine=True)
+    if names_nobody(word):
+        return replace(question, guess="", is_routine=True)
+    return question if names.is_complete or names.nearly(word) else None
+
+
+def about_a_latecomer(word: str, names: Names) -> Question | None:
+    """A name that was left out as nobody's needs another answer once someone is so called."""
+    return Question(word=word, among=names) if names.recognises(word) else None
+
+
+def about_an_id(word: str, names: Names, *, is_nobody: bool) -> Question | None:
+    """The id of a row may be nobody's, or another spelling of someone whom another table lists."""
+    if is_nobody or not word or is_no_answer(word):
+        choices = _ROW_LEFT_OUT | ({NEW: word} if word else {})
+        question = Question(word=word, choices=choices, guess="" if is_nobody else None)
+        return replace(question, is_needed=is_nobody or bool(word))  # the reader names an empty one
+    if not names.is_complete or word in names:
+        return None
+    meant = names.meant_by(word)
+    if meant is None and not names.recognises(word) and names.nearly(word) is None:
+        return None
+    return Question(
+        word=word, choices={NEW: word}, among=names, guess=meant, is_routine=bool(meant)
+    )
