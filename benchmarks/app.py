@@ -88,7 +88,7 @@ def set_up(user, step, forms):
         user.add_rule("mentor\u2019s “Topics", "shares", strength="2 points")
     with step("Put a limit together, and add it"):
         user.choose("Count the matches of", "each mentor")
-        user.choose("Apart for", "mentee\u2019s “Team")
+        user.choose("Separately for each", "mentee\u2019s “Team")
         user.choose("At most", "a number")
         user.type("At most how many", "1")
         user.press("Add this limit")

@@ -17,6 +17,7 @@ from probematch._app.guard import guarded
 from probematch._app.jobs import Jobs
 from probematch._app.serving import routes
 from probematch._app.steps import (  # noqa: F401 (each adds its routes)
+    aims,
     cells,
     columns,
     match,
