@@ -107,7 +107,7 @@ def run(user, step):
     with (user.folder / "probematch.toml").open("a") as programme:
         programme.write("\n[plan]\nbudget = 2\neffort = 0.02\n\n[compare]\nbudget = 1\n")
     user.go_to("Plan")
-    user.type("Chance that a trial meeting goes well", "0.7")
+    user.type("Chance that each trial meeting goes well", "0.7")
     user.press("Plan these trial meetings")
     with step("Show the timetable"):
         user.follow("See the timetable")

@@ -83,7 +83,7 @@ def test_mentoring(desk, start, reaches, same_as, shared_jobs):
         programme.write("\n[plan]\neffort = 0.05  # Only to keep this test short\n")
     user.go_to("Plan")
     user.type("Most chemistry meetings for each person", "2")
-    user.type("Chance that a chemistry meeting goes well", "70%")
+    user.type("Chance that each chemistry meeting goes well", "70%")
     user.sees("Mentees matched")
     user.press("Plan these chemistry meetings")
     tests = sheet(user.download("Download the worksheet"))

@@ -29,6 +29,7 @@ def people(prefix, count, seed):
             "Team": rng.choice(["Red", "red", "Blue", ""]),
             "Likes": ";".join(rng.sample(["Go", "Tea", "Art", "Ski"], rng.randint(0, 3))),
             "Wish": rng.choice(["Red", "Blue", "Don't mind", ""]),
+            "Drives": ("Yes", "No", "", "Yes", "No")[i % 5],
             "Boss": rng.choice(
                 ["", f"M O'{rng.randrange(count)}", f"m{rng.randrange(count)}@x.org"]
             ),
@@ -78,6 +79,10 @@ SENTENCES = {
     "wish": (
         {"x": "{a}.wish", "y": "{b}.team", "v": "Don't mind"},
         lambda a, b: a["Wish"].lower() in ("", "don't mind", b["Team"].lower()),
+    ),
+    "needs": (
+        {"x": "{a}.drives", "y": "{b}.drives"},
+        lambda a, b: a["Drives"] != "Yes" or b["Drives"] == "Yes",
     ),
     "is": ({"x": "{a}.likes", "v": ["Go", "Art"]}, lambda a, _: likes(a, {"Likes": "Go;Art"}) > 0),
     "is_not": ({"x": "{a}.team", "v": "Red"}, lambda a, _: a["Team"].lower() != "red"),
@@ -201,3 +206,21 @@ def test_names_that_a_rule_looks_for_are_settled_however_they_were_typed(client)
         frozenset(("Ann Lee", "Zoë Ray")),
         frozenset(("Bo Ng", "Cy Orr")),
     }
+
+
+def test_answers_that_a_rule_would_miss_are_settled_now_and_for_late_joiners(client):
+    client.begin("other", first="student", second="family")
+    client.add("s.csv", "Name,Allergy\nAnn,Cats\nBo,cat and dog\nCy,Cat\nDi,Austria\n", "people:0")
+    client.add("f.csv", "Name,Pet\nElm,Cat\nFir,Dog\nOak,Australia\n", "people:1")
+    form = {"x": "student.allergy", "relation": "differs", "y": "family.pet", "strength": "must"}
+    draft = Draft(client, client.post("rules/criterion", data=form).json["go"])
+    assert draft.confirm(consenting=True) == ""
+    assert "still to be settled" in draft.next.confirm()
+    draft.next.answer("pet", "Australia", "Another answer")
+    assert draft.next.confirm() == ""
+    late = client.upload("late.csv", "Name,Allergy\nEd,Dogs\nFay,Canine\n", "people:0")
+    assert "nobody has answered “Canine” before" in late.text
+    assert late.confirm() == ""
+    everyone = itertools.product(["Ann", "Bo", "Cy", "Di", "Ed", "Fay"], ["Elm", "Fir", "Oak"])
+    apart = {("Ann", "Elm"), ("Bo", "Elm"), ("Bo", "Fir"), ("Cy", "Elm"), ("Ed", "Fir")}
+    assert weights().keys() == set(everyone) - apart

@@ -161,3 +161,18 @@ def test_the_matches_of_an_earlier_programme_are_set_aside(client):
         client.run("run/match")
     assert "Who is matched with whom" in client.text("match")
     assert openpyxl.load_workbook("matches.earlier-1.xlsx").active["A1"].value == "paper"
+
+
+def test_a_withdrawal_shows_in_the_timetable_and_a_pending_result_beside_the_notices(client):
+    client.begin("interviews")
+    client.add("c.csv", "Name,Free\nAnn,Mon 10:00\nBo,Mon 11:00\n", "people:0")
+    client.add("e.csv", "Name\nElm\n", "people:1")
+    with Path("probematch.toml").open("a") as programme:
+        programme.write("\n[plan]\nbudget = 2\nprobability = 0.5\n")
+    client.run("run/plan")
+    assert "cancelled" not in client.text("timetable")
+    assert client.save("person", "0", "Bo", "status", to="withdrawn") == ""
+    assert "Bo (cancelled)" in client.text("timetable")
+    client.run("run/match")
+    client.run("notices/matches")
+    assert "still to come: Ann and Elm." in client.text("notices?about=matches")

@@ -201,9 +201,9 @@ def test_each_sheet_of_a_workbook_is_taken_in_turn(client):
             sheet.append(line.split(","))
     book.save(data)
     client.begin("mentoring")
-    notes = client.upload("all.xlsx", data.getvalue())
-    draft = type(notes)(client, client.post(f"{notes.address}/skip").json["go"])
+    draft = client.upload("all.xlsx", data.getvalue())
     assert draft.confirm() == draft.next.confirm() == ""
+    assert client.act(f"{draft.next.next.address}/skip") == ""
     assert ("ann@x.org", "cy@x.org") in pool().pairs
     assert "all.xlsx, sheet Notes not used" in client.text("")
 

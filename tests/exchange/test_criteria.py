@@ -334,7 +334,7 @@ def test_the_untested_are_told_from_those_who_fit_nowhere():
     arcs = [(1, 2), (2, 1), (3, 4), (4, 3), (1, 5), (6, 7), (7, 6)]
     pool = pm.Exchange.from_arcs(arcs, donor_of={i: i for i in range(1, 8)})
     pool = pool.with_results(passed=[(1, 2), (2, 1), (6, 7)])
-    for who, words in {3: "never tested", 5: "They fit no cycle", 7: "no whole cycle"}.items():
+    for who, words in {3: "no crossmatch yet", 5: "They fit no cycle", 7: "no whole cycle"}.items():
         assert words in pm.explain(pool, who).reason
 
 

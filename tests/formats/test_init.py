@@ -131,6 +131,7 @@ def comments():
     [
         ("Pupil,Art,Law,Tea\nr,1,2,3\ns,3,1,2\nt,2,3,1\n", "ranks", "r-Art s-Law t-Tea"),
         (",x,y\nr,1,2\ns,2,1\nTotal,3,3\n", "`skip`", "r-x s-y"),
+        ("Name,Mark,0,1,2\nr,1,Art,Law,Tea\ns,2,Law,Art,Tea\n", "as choices", "r-Art s-Law"),
         ("r,Art,Law,2\ns,Law,Tea,1\nt,Tea,Art,3\n", "column 4", "r-Art s-Law t-Tea"),
         ("r,Yes,No,No\ns,No,Yes,No\n", "to be matched with", "r-1 s-2"),
         ("Jo,Ash,red\nJo,Elm,red\nAl,Oak,red\nEd,Fir,tan\n", "no header", None),
@@ -147,6 +148,14 @@ def test_thin_evidence_gives_the_likelier_reading_and_a_doubt(desk, text, doubt,
     if answer:
         settle()
         assert matched(desk) == pairs(answer)
+
+
+def test_a_row_that_groups_the_headers_and_dates_with_month_names(desk):
+    rows = ["About you,,,Answers", "Timestamp,Email,Name,Team", "2 Oct 2026,r@x.org,R,Red"]
+    rows += ["30 Sep 2026,r@x.org,R,Tan", "1 Oct 2026,s@x.org,S,Red", "1 Oct 2026,t@x.org,T,Tan"]
+    (block,) = proposed(desk, t="\n".join(rows))["people"]
+    assert (block["header"], block["columns"]["id"]) == (2, "Email")
+    assert block["columns"]["submitted"]["format"] == "%d %b %Y"
 
 
 def test_two_names_together_are_the_id(desk):

@@ -202,8 +202,8 @@ def test_a_summary_names_those_whose_places_were_closed():
     short = said(conference(presence=[1] * 6 + [0, 1, 1]))
     assert "with 7 of 7 places filled" in short
     assert (
-        "Papers below their capacity: P1 has 2 of 3 and P2 has 2 of 3. Their capacities add up "
-        "to 9, but limits or a lack of candidates rule out 2 of those places"
+        "Papers below their capacity: P1 has 2 of 3 and P2 has 2 of 3. All the papers' capacities "
+        "add up to 9, but only 7 places are counted"
     ) in short
     assert "below their capacity" not in said(conference())
 

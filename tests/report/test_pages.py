@@ -115,10 +115,10 @@ def test_each_reason_for_being_unmatched(desk):
     for row in [
         "They have withdrawn 1 gone",
         "no possible partner 1 alone",
-        "failed its test 1 failed",
+        "tried, and failed 1 failed",
         "has withdrawn or has no place 1 widow",
         "a result is still to come 1 waits",
-        "never tested 1 untried",
+        "never tried 1 untried",
         "went to someone else 1 lost",
         "would not improve the matching 2 neg1, neg2",
     ]:

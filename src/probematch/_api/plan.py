@@ -48,7 +48,7 @@ class Plan(PlanForecastMixin, Result):
 
     Attributes:
         pool: The pool that was planned for. It carries the plan's `rules`, and any calibration or
-            correlation, so verbs that are given it follow them.
+            correlation, so functions that are given it follow them.
         method: The name of the method.
         expected: The expected weight of the final matching, counting earlier rounds too.
         test_everything: The same if every pair were tested, on the same scenarios or the first

@@ -1,6 +1,7 @@
 """A command beside its job, as a page shows them, and the routes that follow and cancel jobs."""
 
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -21,7 +22,8 @@ class Task:
 
     @classmethod
     def of(cls, command: Command) -> Self:
-        return cls(command, jobs().of(command))
+        """The job is copied, so that it cannot end while a page is half written."""
+        return cls(command, copy(jobs().of(command)))
 
     @property
     def is_running(self) -> bool:

@@ -35,7 +35,7 @@ OWN_FIELDS: dict[str, tuple[str, dict[str, str]]] = {
             "utf-16le": "UTF-16",
         },
     ),
-    "probability": ("Chance that a {test} goes well", {}),
+    "probability": ("Chance that each {test} goes well", {}),
 }
 _PHRASES = {
     "columns": "the choice of columns",

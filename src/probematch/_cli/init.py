@@ -3,7 +3,7 @@
 import click
 
 from probematch._api.init import init
-from probematch._io.proposer.init.writing import UNSETTLED
+from probematch._io.description import UNSETTLED
 from probematch._model import shell
 from probematch._model.errors import counted
 

@@ -22,6 +22,7 @@ NEVER = "never"  # the pair is forbidden
 UNLISTED = "unlisted"  # the row names its two participants, but no pair
 # What an exchange calls these columns of pairs.
 EXCHANGE_NAMES = {"donor": "a", "recipient": "b", "score": "weight"}
+UNSETTLED = "settle this doubt, then delete the line"  # what `init` writes in place of a header
 VERDICT_ENDS = ("by", "about")  # the columns that make a block of results one of verdicts
 _PAIR_COLUMNS = {"weight", "cost", "probability", "rank", "rule", "conflict", "result", "round"}
 

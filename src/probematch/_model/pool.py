@@ -106,8 +106,8 @@ class Pool(ABC):
     """An immutable pool. Build one with `read_pool`, `Pool.from_frame` or `Pool.from_arrays`.
 
     Pairs are distinct and stand in a canonical order, so the order in which they were given
-    never changes a result. Tests are taken to be independent of each other, unless a verb is given
-    a `calibration` or a `correlation`. A plan's `pool` carries that along.
+    never changes a result. Tests are taken to be independent of each other, unless you give a
+    `calibration` or a `correlation`. A plan's `pool` carries that along.
 
     Attributes:
         a: One participant of each pair, as a position in `ids`.
@@ -585,6 +585,11 @@ class Pool(ABC):
     def with_tests(self, status: NDArray[np.int8], rounds: Ints) -> Self:
         tested = replace(self, status=frozen(status), round=frozen(rounds), has_results=True)
         return tested.with_probit(self.probit)
+
+    @property
+    def called_off(self) -> Mask:
+        """For each pair, whether a rule forbids it or one of its ends has withdrawn."""
+        return self.never | ~self.between(self.people.have_not_withdrawn)
 
     @property
     def ruled_out(self) -> Mask:

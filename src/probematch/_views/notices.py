@@ -3,8 +3,11 @@
 import os
 from typing import Any
 
+import numpy as np
+
 from probematch._api.notify import COLUMNS, Notices, table_name
 from probematch._model.errors import counted, listing
+from probematch._model.pool import Status
 from probematch._views.blocks import Columns, Page, Section, Text, attribute_columns, sentences
 from probematch._views.formatting import printable
 from probematch._views.view import View
@@ -24,12 +27,14 @@ class NoticesView(View[Notices]):
             sentences(self._answer(), self._files()),
             self._without_address(),
             self._one_sided(),
+            self._too_early(),
         ]
 
     def page(self) -> Page:
         unreachable = Section("Without an address", [self._without_address()])
         one_sided = Section("Announced to one person only", [self._one_sided()])
-        return Page("Notices", self._answer(), sections=[one_sided, unreachable])
+        too_early = Section("Results are still to come", [self._too_early()])
+        return Page("Notices", self._answer(), sections=[one_sided, too_early, unreachable])
 
     def _answer(self) -> str:
         rows, words = self.result.rows, self.pool.vocabulary
@@ -39,8 +44,8 @@ class NoticesView(View[Notices]):
         if served == len(rows):
             return f"{lead}, telling everyone of their {news}."
         return (
-            f"{lead}: {served:,} telling people of their {news}, and {len(rows) - served:,} "
-            "telling people that they have none."
+            f"{lead}: {served:,} for those who have {news}, and {len(rows) - served:,} "
+            "for those who have none."
         )
 
     def _files(self) -> str:
@@ -63,6 +68,19 @@ class NoticesView(View[Notices]):
             "already given a verdict: "
             f"{'; '.join(each)}. To cancel one that will not take place, delete its row from the "
             "worksheet and run this again."
+        )
+
+    def _too_early(self) -> str:
+        """Those who are told that they have no match, although a test of theirs may yet pass."""
+        pool = self.pool
+        waits = pool.load((pool.status == Status.PENDING) & ~pool.called_off) > 0
+        waiting = {pool.ids[who] for who in np.flatnonzero(waits).tolist()}
+        names = [printable(x.name) for x in self.result.rows if not x.count and x.id in waiting]
+        if self.result.about != "matches" or not names:
+            return ""
+        return (
+            f"Check before you send. These are told that they have no {pool.vocabulary.match}, but "
+            f"a result of theirs is still to come: {listing(names, most=len(names))}."
         )
 
     def _without_address(self) -> str:

@@ -215,8 +215,8 @@ class PlanView(View[Plan]):
         room = Estimate(plan.test_everything.mean - plan.expected.mean, 0, 0)
         return (
             f"The same number of {vocabulary.tests} usually gives more in several rounds, each "
-            f"planned on the results so far. Rounds can add at most {amount(self.pool, room)}, "
-            f"which is what {vocabulary.testing_all} would add."
+            f"planned on the results so far. But even {vocabulary.testing_all} would add "
+            f"only about {amount(self.pool, room)}."
         )
 
     def _forecast(self) -> str:

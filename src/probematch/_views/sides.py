@@ -168,9 +168,9 @@ def short_of_capacity(matching: Matching, sides: list[Side], people: Participant
         counts += [""] * (len(short) - len(shown))
         said.append(
             f"{side.noun.many.capitalize()} below their capacity: "
-            f"{listing(counts, most=_MOST_SHORT)}. Their capacities add up to {stated:,}, but "
-            f"limits or a lack of candidates rule out {closed:,} of those places, so only "
-            f"{counted(stated - closed, 'is', 'are')} counted."
+            f"{listing(counts, most=_MOST_SHORT)}. All the {side.noun.many}' capacities add up to "
+            f"{stated:,}, but only {counted(stated - closed, 'place is', 'places are')} counted. "
+            "The rest are closed in this answer, or ruled out by a limit or a lack of partners."
         )
     return sentences(*said)
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from probematch._api.plan import Plan, without_common_slot
-from probematch._model.arrays import Ints
+from probematch._model.arrays import Ints, Mask
 from probematch._model.messages import Message, Setting
 from probematch._model.pool import Pool, Status
 from probematch._model.result import call_of
@@ -85,9 +85,10 @@ def timetable_sections(pool: Pool) -> list[Section]:
     people, slot = ParticipantLabels.of(pool), pool.slot[tests]
     names = _short_names(people, np.flatnonzero(pool.load(tests)))
     partners: dict[tuple[int, int], list[str]] = defaultdict(list)
-    for a, b, when in zip(*(x.tolist() for x in (pool.a[tests], pool.b[tests], slot)), strict=True):
-        partners[a, when].append(names[b])
-        partners[b, when].append(names[a])
+    rows = (x[tests].tolist() for x in (pool.a, pool.b, pool.slot, _is_cancelled(pool)))
+    for a, b, when, is_cancelled in zip(*rows, strict=True):
+        for own, other in (a, b), (b, a):
+            partners[own, when].append(names[other] + (" (cancelled)" if is_cancelled else ""))
     legend = sentences(
         _when(timetable.slots, pool), "A dash is a slot in which someone is not free."
     )
@@ -100,6 +101,12 @@ def timetable_sections(pool: Pool) -> list[Section]:
         sections.append(Section(f"Timetable, by {noun.one}", [legend, *grids]))
     by_slot: list[Block] = [_by_slot(pool, timetable.slots, part, names) for part in parts]
     return [*sections, Section("Timetable, by slot", by_slot)]
+
+
+def _is_cancelled(pool: Pool) -> Mask:
+    """The tests that are still pending, but that a withdrawal or a rule has called off."""
+    is_pending: Mask = pool.status == Status.PENDING
+    return is_pending & pool.called_off
 
 
 def _short_names(people: ParticipantLabels, who: Ints) -> dict[int, str]:
@@ -157,10 +164,13 @@ def _grid(
 
 def _by_slot(pool: Pool, slots: Slots, part: list[int], names: dict[int, str]) -> TableBlock:
     """A column for each slot, with a cell for each of its tests."""
+    is_cancelled = _is_cancelled(pool)
 
     def cell(test: int) -> str:
         lines = [names[int(pool.a[test])], f"with {names[int(pool.b[test])]}"]
-        if pool.status[test] != Status.UNTESTED:
+        if is_cancelled[test]:
+            lines.append("(cancelled)")
+        elif pool.status[test] != Status.UNTESTED:
             lines.append(f"(round {pool.round[test]})")
         return "\n".join(lines)
 

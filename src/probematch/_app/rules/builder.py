@@ -11,7 +11,7 @@ from werkzeug.datastructures import MultiDict
 from probematch._app.document import Document
 from probematch._app.rules.answers import Answer, quoted_name
 from probematch._app.rules.criteria import Criterion, as_list
-from probematch._app.rules.relations import AMOUNT, BLOOD, RELATIONS, Relation
+from probematch._app.rules.relations import AMOUNT, BLOOD, NEEDS, RELATIONS, Relation
 from probematch._app.rules.stating import REQUIRE, add_term, aim_at_everything
 from probematch._app.tables.guesses import numbers_in
 from probematch._app.tables.meanings import BLOOD_GROUP
@@ -160,7 +160,7 @@ class CriterionForm:
             self.y is not None
             and self.y.name == x.name
             and relation.is_mutual
-            and self.key != "wish"
+            and self.key not in ("wish", NEEDS)
         )
         return Criterion(
             self.key,
@@ -188,6 +188,8 @@ class CriterionForm:
         if (x := self.x) is None or (key == BLOOD and (x.end, x.name) != (0, BLOOD_GROUP)):
             return False
         is_text = x.attribute.kind == "text"
+        if key == NEEDS and x.attribute.kind != "flag":
+            return False
         if relation.numbers and not _may_be_a_scale(x):
             return False
         needs_words = relation.takes("who") or key == "wish"

@@ -105,10 +105,19 @@ def recognised(
 
 def naming_columns(programme: Programme, side: str | None) -> set[str]:
     """The columns of a side in which its rules look for other people's names."""
-    texts = [*programme.candidates.require, *programme.candidates.columns.values()]
-    found = (x for text in texts for x in _pattern("shared({x}, {who})").finditer(text))
-    columns = (each["x"].partition(".") for each in found)
+    columns = (each["x"].partition(".") for each in _calls(programme, "shared({x}, {who})"))
     return {name for end, _, name in columns if side in (end, None)}
+
+
+def compared_columns(programme: Programme) -> list[list[tuple[str, str]]]:
+    """Each two columns that a rule searches for common answers, by their sides and names."""
+    calls = _calls(programme, "shared({x}, {y})")
+    return [[each[slot].partition(".")[::2] for slot in "xy"] for each in calls]
+
+
+def _calls(programme: Programme, form: str) -> Iterator[re.Match[str]]:
+    texts = [*programme.candidates.require, *programme.candidates.columns.values()]
+    return (found for text in texts for found in _pattern(form).finditer(text))
 
 
 def terms_of(expression: str) -> list[str]:

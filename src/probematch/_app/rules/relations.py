@@ -40,7 +40,7 @@ class Relation:
         )
 
 
-AMOUNT, BLOOD = "amount", "blood"
+AMOUNT, BLOOD, NEEDS = "amount", "blood", "needs"
 RELATIONS = {
     "shares": Relation(
         "shares something with",
@@ -75,6 +75,11 @@ RELATIONS = {
         "is a wish to be met by",
         "be met by {y}, unless it is empty or {v}",
         "{x} IS NULL OR shared({x}, {v}) >= 1 OR shared({x}, {y}) >= 1",
+    ),
+    NEEDS: Relation(
+        "if yes, needs a yes in",
+        "be met by a yes in {y}, if it is yes",
+        "NOT coalesce({x}, false) OR coalesce({y}, false)",
     ),
     "is": Relation("is one of", "be {v}", "shared({x}, {v}) >= 1"),
     "is_not": Relation("is none of", "not be {v}", "shared({x}, {v}) = 0"),

@@ -22,6 +22,7 @@ from probematch._app.tables.proposing import proposed
 from probematch._app.tables.unsettled import draft_of, shown_tables
 from probematch._app.workspace import Workspace
 from probematch._io.reader.formats import is_own_format
+from probematch._io.tables.grid import Grid
 from probematch._model.errors import InputError
 
 # What the app writes by itself. No upload takes such a name, and none is offered as a table.
@@ -106,9 +107,15 @@ def _sheets(name: str) -> list[str | None]:
     """The titles of a workbook's filled sheets, if it has several. Any other file has one table."""
     with suppress(InputError):
         if not is_own_format(file := file_of(name, {})):
-            titles: list[str | None] = [grid.sheet for grid in file.grids() if grid.top]
+            grids = sorted((x for x in file.grids() if x.top), key=_has_one_column)
+            titles: list[str | None] = [grid.sheet for grid in grids]
             return titles if len(titles) > 1 else [None]
     return [None]
+
+
+def _has_one_column(grid: Grid) -> bool:
+    """Such a sheet comes last, since it most often holds notes."""
+    return all(sum(map(bool, row)) < 2 for row in grid.top.values())
 
 
 def _unused(workspace: Workspace) -> Iterator[Upload]:
@@ -116,6 +123,7 @@ def _unused(workspace: Workspace) -> Iterator[Upload]:
     for name in folder.data_files():
         sheets = {block.sheet for block in workspace.blocks if name in block.files}
         if name not in workspace.files and not _IS_OURS.fullmatch(name):
-            yield Upload(name) if name.endswith(("csv", "txt")) else Upload(name, _sheets(name)[0])
+            own = [None] if name.endswith(("csv", "txt")) else _sheets(name)
+            yield from (Upload(name, sheet) for sheet in own)
         elif sheets and None not in sheets:
             yield from (Upload(name, x) for x in _sheets(name) if x and x not in sheets)

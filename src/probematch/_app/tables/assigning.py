@@ -114,6 +114,10 @@ def _with_form(situation: Situation, use: Use, columns: Sequence[ColumnProfile])
     kind = use.meaning.cells
     if use.key in ("number", "flag"):
         return use.read_with(type=use.key)
+    compared = situation.compared.get(use.name)
+    meant = (compared.meant_by(x, by_a_slip=True) for x in columns[0].sample) if compared else ()
+    if kind == "text" and any(answers[1:] for answers in meant):
+        return replace(use, key="list").read_with(separator=";")  # so that one can be several
     if kind == "text":
         return use.read_with(type="text") if columns[0].is_numeric else use
     if kind == "time":

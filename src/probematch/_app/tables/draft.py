@@ -1,11 +1,12 @@
 """A table that is being taken in or changed, until its user confirms that."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from probematch._app.tables.cells import profile_of
+from probematch._app.tables.compared_answers import ComparedAnswers, compared_answers
 from probematch._app.tables.directory import Directory
 from probematch._app.tables.from_blocks import StatedTable, stated_tables
 from probematch._app.tables.mapping import TableMapping, Use
@@ -90,7 +91,12 @@ class Situation:
             with suppress(InputError):  # people may choose each other
                 own = blocks_of(mapping, self.workspace.sides)[MAIN]
                 everyone = Directory.of(self.workspace, [*self._other_blocks, own])
-        return Questioner(mapping, self.profile, self.others, everyone)
+        return Questioner(mapping, self.profile, self.others, everyone, self.compared)
+
+    @cached_property
+    def compared(self) -> Mapping[str, ComparedAnswers]:
+        is_people = self.mapping.contents == "people"
+        return compared_answers(self.workspace, self.mapping.side) if is_people else {}
 
     @cached_property
     def same_questions(self) -> dict[str, Use]:

@@ -13,6 +13,7 @@ from probematch._app.own_tables import edits_block, forget_people
 from probematch._app.participants import Key, Participants, Person
 from probematch._app.rules.answers import answers_of
 from probematch._app.rules.criteria import recognised
+from probematch._app.tables.compared_answers import compared_answers
 from probematch._app.tables.draft import Situation
 from probematch._app.tables.offers import meaning_label
 from probematch._app.tables.stating import state
@@ -95,6 +96,7 @@ def _cautions(situation: Situation, after: Workspace) -> Iterator[str]:
     mapping, pool = situation.mapping, after.reading.tables
     if not isinstance(pool, PairPool):
         return
+    yield from _new_answers(situation, after)
     if mapping.contents == "groups" and not pool.people.laminar.is_group.any():
         label = meaning_label(situation, "within")
         yield f"nobody belongs to these yet. In their members' table, mark a column as “{label}”."
@@ -115,6 +117,19 @@ def _cautions(situation: Situation, after: Workspace) -> Iterator[str]:
             + f"If {' or '.join(counts[:3])} says how many, choose "
             + f"“{meaning_label(situation, 'capacity')}” above it."
         )
+
+
+def _new_answers(situation: Situation, after: Workspace) -> Iterator[str]:
+    """Answers that nobody gave before may be other spellings, which a rule would not recognise."""
+    mapping = situation.mapping
+    now = compared_answers(after, mapping.side) if situation.draft.upload else {}
+    for use in (x for x in mapping.uses if x.name in now and x.name in situation.compared):
+        earlier = situation.compared[use.name]
+        if new := [f"“{x}”" for x in now[use.name].answers if not earlier.has(x)]:
+            yield (
+                f"a rule compares “{use.sources[0]}”, and nobody has answered {listing(new)} "
+                "before. If that stands for an earlier answer, use “Rename or merge answers”."
+            )
 
 
 def _gone(situation: Situation, after: Workspace) -> set[Key]:

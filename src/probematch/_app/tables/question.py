@@ -56,16 +56,14 @@ class Question:
     @cached_property
     def offered(self) -> dict[str, Scalar]:
         """All its choices. They always hold the answer."""
-        if self.among is None:
-            return dict(self.choices)
+        offered = dict(self.choices)
         if self.is_routine and self.answer:  # there may be thousands of those
-            return {str(self.answer): self.answer, **self.choices}
-        offered = {**self.choices, **self.among.labelled(self.word)}
-        return (
-            offered
-            if self.answer in (None, *offered.values())
-            else offered | {str(self.answer): self.answer or ""}
-        )
+            return {str(self.answer): self.answer, **offered}
+        if self.among is not None:
+            offered |= self.among.labelled(self.word)
+        if self.answer is not None and not self.typed and self.answer not in offered.values():
+            offered[str(self.answer)] = self.answer
+        return offered
 
     @property
     def shown(self) -> str:

@@ -2,10 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from probematch._app.tables.cells import columns_of
+from probematch._app.tables.compared_answers import ComparedAnswers
 from probematch._app.tables.directory import Directory
 from probematch._app.tables.exchange_sheets import ids_of_no_recipient
 from probematch._app.tables.guesses import choice_for, is_no_answer, is_understood, number_for
@@ -26,6 +27,7 @@ from probematch._io.reader.availability import ANSWERS
 from probematch._io.reader.cells import items_of, translated
 from probematch._io.tables.numbers import is_number
 from probematch._io.words import word_key
+from probematch._model.options.domains import as_list
 from probematch._model.slot_labels import EVERY, names_a_time, split_lists
 
 _MOST_TO_RENAME = 40  # beyond so many different answers, a column holds prose or names
@@ -39,12 +41,14 @@ class Questioner:
     Attributes:
         others: Whom the programme's other tables list.
         everyone: The same, with those whom this table lists.
+        compared: The answers that rules compare, by the names of this table's uses.
     """
 
     mapping: TableMapping
     profile: TableProfile
     others: Directory
     everyone: Directory
+    compared: Mapping[str, ComparedAnswers]
 
     def about(self, use: Use) -> list[Question]:
         """The questions about one use, with the answers that it has."""
@@ -90,7 +94,7 @@ class Questioner:
         elif kind == "slots":
             found = _about_slots(list(filter(None, words)), is_grid=len(columns) > 1)
         elif kind in ("text", "list"):
-            found = _about_answers(list(filter(None, words)))
+            found = _about_answers(use, list(filter(None, words)), self.compared.get(use.name))
         else:
             found = _about_values(use, columns[0].header, list(words))
         yield from (replace(question, count=words[question.word]) for question in found)
@@ -165,14 +169,22 @@ def _about_values(use: Use, header: str, words: Sequence[str]) -> Iterator[Quest
             yield Question(word=word, choices=answers, typed="number", guess=number_for(use, word))
 
 
-def _about_answers(words: Sequence[str]) -> Iterator[Question]:
+def _about_answers(
+    use: Use, words: Sequence[str], compared: ComparedAnswers | None
+) -> Iterator[Question]:
     """Answers may be renamed, so that two spellings, or two forms' words, count as one."""
+    mark = as_list(use.reading.separator or ";")[0]
     for word in sorted(words, key=str.casefold):
-        if (is_empty := is_no_answer(word)) or len(words) <= _MOST_TO_RENAME:
-            guess = "" if is_empty else None
-            yield Question(
-                word=word, choices={"no answer": ""}, typed="text", guess=guess, is_needed=False
-            )
+        question = Question(word=word, choices={"no answer": ""}, typed="text", is_needed=False)
+        if is_no_answer(word):
+            yield replace(question, guess="")
+        elif compared and (meant := compared.meant_by(word, by_a_slip=True)):
+            same = f"{mark} ".join(meant)
+            choices = {f"The same as “{same}”": same, "Another answer": word}
+            is_sure = compared.meant_by(word) == meant  # Austria is no slip for Australia
+            yield Question(word=word, choices=choices, guess=same if is_sure else None)
+        elif len(words) <= _MOST_TO_RENAME:
+            yield question
 
 
 def _about_slots(words: Sequence[str], *, is_grid: bool) -> Iterator[Question]:

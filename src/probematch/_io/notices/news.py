@@ -99,7 +99,7 @@ def one_sided_tests(pool: Pool) -> list[tuple[int, int]]:
     """
     booked = _booked(pool)
     is_over = _is_over(pool)
-    pairs = booked[(is_over[0] != is_over[1])[booked] & ~_is_off(pool)[booked]]
+    pairs = booked[(is_over[0] != is_over[1])[booked] & ~pool.called_off[booked]]
     ends = np.stack([pool.a[pairs], pool.b[pairs]])
     told, other = np.where(is_over[0, pairs], ends[::-1], ends).tolist()
     return list(zip(told, other, strict=True))
@@ -120,13 +120,9 @@ def _is_over(pool: Pool) -> Mask:
     return is_over if verdicts is None else is_over | verdicts.is_given
 
 
-def _is_off(pool: Pool) -> Mask:
-    return pool.never | ~pool.between(pool.people.have_not_withdrawn)
-
-
 def _tests(pool: Pool, contacts: Sequence[Contact]) -> Iterator[tuple[int, Engagement]]:
     """Each booked test for each of its two people, in order of time, and those with none last."""
-    booked, is_over, is_off = _booked(pool), _is_over(pool), _is_off(pool)
+    booked, is_over, is_off = _booked(pool), _is_over(pool), pool.called_off
     slots, partner = without_verdicts(pool).booked_slot, _partners(pool, contacts, booked)
     in_slot = Counter[tuple[int, int]]()
     for pair in booked[np.lexsort((slots[booked], slots[booked] == NO_SLOT))].tolist():

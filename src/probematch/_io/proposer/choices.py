@@ -196,6 +196,9 @@ def unheaded_choices(table: TableProfile, context: Context) -> list[ColumnProfil
 
 def _begins_with_choices(grid: Grid, line: int) -> bool:
     """Whether the first row names what others choose too, as a header would not."""
+    columns = TableProfile.preview(grid, line).filled
+    if sum(x.header.isdecimal() and x.sample != [] and x.words == x.sample for x in columns) > 1:
+        return False  # numbers above words are headers
     first, *rest = (
         {item.strip() for cell in row[1:] for item in re.split(f"[{LIST_SEPARATORS}]", cell)} - {""}
         for at, row in grid.top.items()

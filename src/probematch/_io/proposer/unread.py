@@ -85,6 +85,6 @@ def _doubt_rule(table: TableProfile, column: ColumnProfile, context: Context) ->
         + Setting("columns", {"rule": column.header})
         + " and "
         + Setting("values", {refusal: "never"})
-        + ". If it says nothing about the matching, add "
+        + ". If it is neither, add "
         + ignoring(column)
     )

@@ -98,8 +98,11 @@ def _kind_of(name: str, parts: Sequence[Rows]) -> Kind:
     if kinds := {_kind_of_value(value) for value in meant if value is not None}:
         return kinds.pop() if len(kinds) == 1 else "text"
     texts = [rows[name] for rows in parts if name not in rows.typed and rows[name].floats() is None]
-    cells = (item for each in texts for cell in each.distinct for item in items_of(cell) if item)
-    return "number" if all(map(is_number, cells)) else "text"
+    cells = {item for each in texts for cell in each.distinct for item in items_of(cell) if item}
+    if all(map(is_number, cells)):
+        return "number"
+    is_boolean = name.startswith(FURTHER) and all(x.lower() in ("true", "false") for x in cells)
+    return "flag" if is_boolean else "text"
 
 
 def _kind_of_value(value: object) -> Kind:

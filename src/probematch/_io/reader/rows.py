@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from probematch._io.description import Block, Column, Columns, Header, People, as_columns
+from probematch._io.description import UNSETTLED, Block, Column, Columns, Header, People, as_columns
 from probematch._io.origin import Columns as ColumnsRead
 from probematch._io.reader.availability import SlotColumn, from_grid
 from probematch._io.reader.cells import as_cell, items_of, side_by_side, translated
@@ -18,6 +18,7 @@ from probematch._io.tables.text_column import TextColumn
 from probematch._io.words import plain
 from probematch._model.arrays import Mask
 from probematch._model.attributes import Attributes, taken
+from probematch._model.errors import InputError
 from probematch._model.messages import Message, MessageLike, Setting, Variants
 
 ID_COLUMNS = ("a", "b", "id", "within", "donor_of")
@@ -165,6 +166,11 @@ def source_positions(raw: Table, name: str, stated: Columns) -> list[int]:
 
 def _positions(raw: Table, name: str, source: Header) -> list[int]:
     """One position, or for slots all those whose headers fit a pattern."""
+    if source == UNSETTLED:
+        raise InputError(
+            f"{raw.name}: its block in the programme file has a line {name}. Read the comment "
+            f"above it, {UNSETTLED}"
+        )
     is_pattern = name == "slots" and WILDCARD in str(source) and source not in raw.header
     fitting = fitting_headers(raw.header, str(source)) if is_pattern else {}
     return list(fitting) or [position_of(raw, source, f"`{name}` under `columns`")]

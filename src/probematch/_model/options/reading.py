@@ -122,7 +122,8 @@ class GraphOptions(ColumnOptions):
     ignore: Annotated[
         str | Sequence[str] | None,
         Spec(
-            "Columns that say nothing about the matching, and are not read.",
+            "Columns that are not to be taken as a weight, a rule or the like. A limit or an "
+            "objective can still name such a column of the pairs.",
             Headers(),
             "COLUMN",
         ),

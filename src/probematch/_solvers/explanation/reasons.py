@@ -25,7 +25,7 @@ WITHDREW = Reason("They have withdrawn", "You are listed as having withdrawn.")
 NO_CAPACITY = Reason("They have no place to fill", "You are listed as having no place free.")
 NO_PAIR = Reason("They have no possible partner", "No possible partner was listed for you.")
 ALL_FAILED = Reason(
-    "Every one of their pairs failed its test", "None of your possible pairings worked out."
+    "Every one of their pairs was tried, and failed", "None of your possible pairings worked out."
 )
 ALL_FORBIDDEN = Reason(
     "A rule forbids every pair that is left for them",
@@ -36,11 +36,11 @@ PARTNERS_LEFT = Reason(
     "None of the partners who were left for you is available.",
 )
 PENDING = Reason(
-    "None of their tests has passed yet, but a result is still to come",
+    "None of their pairs has passed yet, but a result is still to come",
     "We are still waiting for a result.",
 )
 UNTESTED = Reason(
-    "None of their pairs has passed a test, and some were never tested",
+    "None of their pairs has passed, and some were never tried",
     "No pairing has been confirmed for you so far.",
 )
 SHARED_LIMIT = Reason(

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from probematch._io.proposer.choices import unheaded_choices
 from probematch._io.proposer.context import Context
-from probematch._io.proposer.labels import has_header, is_title, own_columns
+from probematch._io.proposer.labels import has_header, is_time, is_title, own_columns
 from probematch._io.proposer.matrix_shape import holds_answers, holds_rankings, value_columns
 from probematch._io.proposer.profile import ColumnProfile, TableProfile, first_wide_line, id_key
 from probematch._io.tables.grid import Grid
@@ -15,7 +15,12 @@ _ID = re.compile(r"(?:\b|_)[iI]d$|ID$|[a-z]Id$")
 
 
 def header_line(grid: Grid) -> int | None:
-    return None if has_header(grid) is False else first_wide_line(grid)
+    """The first row of several cells, unless it only groups the headers in the row below it."""
+    if has_header(grid) is False or (line := first_wide_line(grid)) is None:
+        return None
+    first, below = grid.top[line], grid.top.get(line + 1, [])
+    is_sparse = 2 * sum(map(bool, first)) <= sum(map(bool, below))
+    return line + 1 if is_sparse and any(is_title(x) or is_time(x) for x in below) else line
 
 
 def likely_layout(grid: Grid, context: Context) -> str | None:
@@ -34,17 +39,25 @@ def likely_layout(grid: Grid, context: Context) -> str | None:
         fault = f"{values[0].label} and those after it are taken as who or what is to be "
         context.doubt(table.at_header(fault + "matched with. If not, make this a [[people]] block"))
         return "matrix"
+    numbered = [column for column in table.filled[1:] if column.header.isdecimal()]
+    if numbered[1:] and _hold_choices(*numbered[:2]):
+        fault = f"{numbered[0].label} and those after it are taken as choices, the best first"
+        context.doubt(table.at_header(f"{fault}. If they are in no order, delete `position`"))
+        return "choices"
     if table.line is not None or not first.is_key:
         return None
     choices = unheaded_choices(table, context)
     if not choices[0].is_numeric:
-        is_ranking = len(choices) > 1 and choices[0].ids & choices[1].ids
-        return "choices" if is_ranking and not choices[0].is_flag else None
+        return "choices" if choices[1:] and _hold_choices(*choices[:2]) else None
     if len(choices) > 2 and all(column.ids <= first.ids for column in choices):
         fault = "each row is taken as someone's number and then their choices, the best first"
         context.doubt(table.at_header(f"{fault}. If they are in no order, delete `position`"))
         return "choices"
     return None
+
+
+def _hold_choices(first: ColumnProfile, second: ColumnProfile) -> bool:
+    return bool(first.ids & second.ids) and not (first.is_numeric or first.is_flag)
 
 
 def key_of(table: TableProfile) -> list[ColumnProfile]:

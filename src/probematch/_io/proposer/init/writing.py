@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Mapping
 import tomlkit
 from tomlkit.items import Table
 
-from probematch._io.description import Block, Column, People
+from probematch._io.description import UNSETTLED, Block, Column, People
 from probematch._io.programme_text import block_table
 from probematch._io.proposer.advice import ProgrammeVariants
 from probematch._io.proposer.init.drafting import Draft
@@ -18,7 +18,6 @@ from probematch._io.proposer.sides import OUR_COLUMNS
 from probematch._model.messages import MessageLike, Setting, Variants, render
 
 # It stands as a column's header, which no table has, so the reader refuses it in these words.
-UNSETTLED = "settle this doubt, then delete the line"
 _KINDS = ("people", "groups", "pairs", "results")
 _WIDTH = 98
 
