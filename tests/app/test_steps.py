@@ -12,6 +12,7 @@ import probematch as pm
 from probematch._app.controls import OFFERED, REQUESTS
 from probematch._app.steps.start import KINDS
 from probematch._io.storage.locking import locked
+from tests.app.client import Draft
 
 pytestmark = pytest.mark.filterwarnings("ignore::probematch.ProbematchWarning")
 
@@ -176,3 +177,19 @@ def test_a_withdrawal_shows_in_the_timetable_and_a_pending_result_beside_the_not
     client.run("run/match")
     client.run("notices/matches")
     assert "still to come: Ann and Elm." in client.text("notices?about=matches")
+
+
+def test_a_stable_matching_goes_on_after_the_notices_and_after_a_name_is_typed_into_a_row(client):
+    client.begin("other", first="doctor", second="hospital")
+    doctors = "Email,Name,Choice 1,Choice 2\na@x.org,Ann Lee,Elm,Oak\nb@x.org,Bo Ng,Elm,Oak\n"
+    client.add("doctors.csv", doctors, "people:0")
+    client.add("h.csv", "Hospital,Choice 1,Choice 2\nElm,Ann Lee,\nOak,Ann Lee,\n", "people:1")
+    client.run("run/match")
+    client.run("notices/matches")
+    row = {"file": "h.csv", "sheet": "", "token": "", "line": "3", "was": '["Oak", "Ann Lee", ""]'}
+    answer = client.post("rows", data=row | {"cell": ["Oak", "Ann Lee", "Bo Ng"]}).json
+    assert Draft(client, answer["go"]).confirm(consenting=True) == ""
+    client.run("run/match")
+    page = client.text("match")
+    assert "All 2 doctors are matched" in page
+    assert "Choice 1 1 Choice 2 1" in page

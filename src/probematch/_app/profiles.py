@@ -12,7 +12,7 @@ from probematch._app.tables.from_blocks import stated_tables
 from probematch._app.tables.mapping import Use
 from probematch._app.workspace import Workspace
 from probematch._model.expressions.evaluate import columns_read
-from probematch._model.pool import PairPool
+from probematch._model.pair_columns import rank_column
 
 _ABOUT_PLACES = ("capacity", "minimum", "budget", "at_once", "slots")
 _MOST_CHOICES = 6
@@ -48,15 +48,19 @@ class Profiles:
         )
         return set.intersection(*items)
 
-    def ranks_of(self, pairs: Sequence[tuple[str, str]]) -> list[int | None]:
-        """The rank of each pair of ids, or None for one that is in nobody's choices."""
-        reading = self.workspace.reading
-        is_computed = "rank" in self.workspace.programme.candidates.columns
-        pool = reading.pool if is_computed else reading.listed
-        if not (pairs and isinstance(pool, PairPool)) or pool.rank is None:
+    def ranks_of(self, pairs: Sequence[tuple[str, str]], side: int) -> list[int | None]:
+        """The rank of each pair of ids, or None for one that is in nobody's choices.
+
+        Where both sides rank, it is this side's.
+        """
+        workspace = self.workspace
+        name = rank_column(workspace.sides[side]) if workspace.is_stable else "rank"
+        is_computed = name in workspace.programme.candidates.columns
+        pool = workspace.reading.pool if is_computed else workspace.reading.listed
+        if not pairs or pool is None or (rank := pool.scope().pairs.get(name)) is None:
             return [None] * len(pairs)
         positions = pool.find(*zip(*pairs, strict=True))
-        return [None if at < 0 else int(pool.rank[at]) for at in positions]
+        return [int(rank.values[x]) if x >= 0 and rank.known[x] else None for x in positions]
 
     def _choices(self, person: Person) -> list[str]:
         """The first few of those whom someone has ranked, if their side ranks."""
@@ -69,7 +73,8 @@ class Profiles:
         pairs = np.flatnonzero((own == index) & rank.known)
         best = pairs[np.argsort(rank.values[pairs], kind="stable")][:_MOST_CHOICES]
         chosen = (people[1 - person.side, str(pool.ids[other[pair]])] for pair in best)
-        return [f"{rank.values[x]:g}. {who.label}" for x, who in zip(best, chosen, strict=True)]
+        shown = [f"{rank.values[x]:g}. {who.label}" for x, who in zip(best, chosen, strict=True)]
+        return [*shown, f"and {len(pairs) - len(best):,} more"] if len(pairs) > len(best) else shown
 
     @cached_property
     def _rankings(self) -> list[tuple[int | None, Use]]:

@@ -15,7 +15,7 @@ from probematch._io.description import Block, Programme
 from probematch._io.programme_file import ProgrammeFile
 from probematch._model.errors import InputError
 from probematch._model.options.domains import FileName, as_list
-from probematch._model.pool import Pool
+from probematch._model.pool import PairPool, Pool
 from probematch._model.vocabulary import OF_EXCHANGES, OF_PAIRS, Noun, Vocabulary
 
 REPEATS = "repeats"  # the computed column that makes a programme a rota
@@ -97,6 +97,12 @@ class Workspace:
     @property
     def is_rota(self) -> bool:
         return REPEATS in self.programme.candidates.columns
+
+    @property
+    def is_stable(self) -> bool:
+        """Whether it seeks a stable matching, which cannot keep earlier matches."""
+        pool = self.reading.pool
+        return isinstance(pool, PairPool) and "stable" in pool.goals
 
     @property
     def has_tests(self) -> bool:

@@ -46,7 +46,7 @@ def split_lists(cells: Collection[str]) -> dict[str, list[str]]:
     def labels_in(cell: str) -> Iterable[str]:
         parts = sure.get(cell) or (
             [cell]
-            if "," in cell and label_key(cell) in whole
+            if whole and "," in cell and label_key(cell) in whole
             else [x for run in _CONJUNCTION.split(cell) for x in rejoined(run.split(","))]
         )
         for part in filter(None, map(str.strip, parts)):

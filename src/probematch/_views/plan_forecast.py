@@ -74,7 +74,7 @@ def _if_less_likely(pool: Pool, forecast: PlanForecast) -> str:
         return ""
     usual, lower = _about(pool, forecast.expected_matches), _about(pool, forecast.if_less_likely)
     expect = "still expect" if usual == lower else "expect"
-    return f"If the chances are a tenth too high, {expect} about {lower}."
+    return f"If each chance is only nine tenths as high, {expect} about {lower}."
 
 
 def _has_open_pairs(pool: Pool) -> bool:

@@ -22,6 +22,8 @@ def save_aim(change: Change) -> None:
     with changing() as document:
         in_order = [aim] if aim == "stable" else [x for x in dict.fromkeys(goals) if x != "stable"]
         document.set(*OBJECTIVE, to=in_order or None)
+        if aim == "stable":
+            document.set("match", "keep", to=None)
 
 
 def goals_stated(workspace: Workspace) -> list[str]:

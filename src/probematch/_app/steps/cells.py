@@ -6,7 +6,7 @@ from werkzeug.datastructures import MultiDict
 from probematch._app.lists import listed
 from probematch._app.rendering import render, step
 from probematch._app.serving import action, number, parsed, texts, url
-from probematch._app.steps.columns import drafts
+from probematch._app.steps.columns import drafts, next_unsettled
 from probematch._app.tables.rows import Row, RowEditor
 from probematch._app.workspace import Workspace
 
@@ -34,7 +34,8 @@ def save_row() -> str | None:
     ]
     editor.save(was, cells)
     place = {key: form[key] for key in ("file", "sheet", "token")}
-    return url("rows", **place) if "return" in form else None
+    unsettled = None if form["token"] else next_unsettled()  # as by a name that was just typed
+    return unsettled or (url("rows", **place) if "return" in form else None)
 
 
 def _editor(workspace: Workspace, given: "MultiDict[str, str]") -> RowEditor:

@@ -83,7 +83,8 @@ def match(workspace: Workspace) -> str:
         people, lead = workspace.reading.people, leading_side(workspace)
         positions = pool.find(*zip(*outcome.pairs, strict=True)).tolist() if outcome.pairs else []
         profiles, ends = Profiles(workspace), [people.ends(*pair) for pair in outcome.pairs]
-        ranks = profiles.ranks_of(outcome.pairs) if outcome.is_ranked else [None] * len(ends)
+        is_ranked = outcome.is_ranked or workspace.is_stable
+        ranks = profiles.ranks_of(outcome.pairs, lead) if is_ranked else [None] * len(ends)
         matches = list(map(_Match, ends, positions, ranks))
         if not workspace.is_exchange:
             matches = [replace(x, ends=x.ends[::-1]) if lead else x for x in matches]
@@ -94,7 +95,7 @@ def match(workspace: Workspace) -> str:
             "unplaced": _unplaced(workspace, outcome),
             "listing": listed(matches, lambda each: each.text, 25),
             "profiles": profiles,
-            "ranks": _ranks(matches) if outcome.is_ranked else {},
+            "ranks": _ranks(matches) if is_ranked else {},
             "moves": _moves_since_kept(workspace, outcome),
             "shows_points": has_weights(pool.weight),
         }
@@ -132,6 +133,8 @@ def release() -> None:
 def keep_matches(workspace: Workspace) -> None:
     """Keep the matches from now on. They are copied, since the next match writes them anew."""
     present_matches(workspace)
+    if workspace.is_stable:
+        return
     data, kept = (
         read_file(match_command(workspace).written[0])[1],
         workspace.option("match", "keep"),

@@ -15,11 +15,12 @@ from probematch._app.rendering import render, step
 from probematch._app.serving import action, number
 from probematch._app.steps.columns import open_draft
 from probematch._app.tables.cells import file_of, table_of
-from probematch._app.tables.draft import Upload
+from probematch._app.tables.draft import Situation, Upload
+from probematch._app.tables.editing import with_guesses
 from probematch._app.tables.from_blocks import StatedTable
 from probematch._app.tables.offers import contents_label, contents_offered
 from probematch._app.tables.proposing import proposed
-from probematch._app.tables.unsettled import draft_of, shown_tables
+from probematch._app.tables.unsettled import draft_of, shown_tables, unsettled_tables
 from probematch._app.workspace import Workspace
 from probematch._io.reader.formats import is_own_format
 from probematch._io.tables.grid import Grid
@@ -75,11 +76,13 @@ def use_table() -> str:
 
 @action("/tables/<any(change, remove):what>")
 def open_table(what: str) -> str:
-    form, shown = flask.request.form, shown_tables(Workspace.stored())
-    found = shown[number(form["number"]) :][:1]
+    form, workspace = flask.request.form, Workspace.stored()
+    found = shown_tables(workspace)[number(form["number"]) :][:1]
     if not found or found[0].mapping.title != form["title"]:
         raise InputError("meanwhile the tables were changed elsewhere. Reload the page")
-    return open_draft(replace(draft_of(found[0]), is_removal=what == "remove"))
+    draft = replace(draft_of(found[0]), is_removal=what == "remove")
+    is_unsettled = found[0] in unsettled_tables(workspace) and not draft.is_removal
+    return open_draft(with_guesses(Situation(draft, workspace)) if is_unsettled else draft)
 
 
 @step("/files/<name>")

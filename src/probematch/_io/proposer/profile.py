@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice, zip_longest
 from typing import Any, Self
 
@@ -28,6 +28,7 @@ _AMOUNT = re.compile(r"[^\w\s]? ?\d{1,3}(?:,\d{3})*(?:\.\d+)? ?[^\w\s]?")
 _WHOLE = re.compile(r"\d+(\.0)?")
 
 
+@lru_cache(maxsize=2**14)
 def id_key(cell: str) -> str:
     """An id without what may differ between two tables that name one participant.
 

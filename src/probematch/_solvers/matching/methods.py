@@ -39,9 +39,9 @@ OBJECTIVES_FOR_PAIRS = {
     "min_weight_perfect": "Everyone matched, at the least cost",
 }
 OBJECTIVES_FOR_RANKS = {
-    "rank_sum": "The best ranks overall",
-    "greedy": "The most first choices",
-    "generous": "The fewest last choices",
+    "rank_sum": "The most matches, then the best ranks overall",
+    "greedy": "The most matches, then the most first choices",
+    "generous": "The most matches, then the fewest last choices",
 }
 
 _AIMS = [

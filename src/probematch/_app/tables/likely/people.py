@@ -37,7 +37,8 @@ from probematch._model.slot_labels import names_a_time
 _COUNTS = {
     "at_once": r"at once|same time|in parallel|interviewers|\btables\b",
     "sat_out": r"s[ai]t(?:ting)? out|left out|\bbyes\b",
-    "capacity": r"how many|capacity|places|\bmax|\bmost\b|quota|positions|vacanc|openings|spots",
+    "capacity": r"how many|capacity|places|\bmax|\bmost\b|quota|positions|posts|vacanc|openings"
+    "|spots",
 }
 _IS_ABOUT_TAKING_PART = re.compile(r"status|\bactive\b|taking part|participating", re.IGNORECASE)
 _IS_A_WISH = re.compile(r"\b(?:like|love|want|wish)\b", re.IGNORECASE)
