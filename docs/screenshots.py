@@ -1,4 +1,4 @@
-"""Take the manual's pictures of the app: the matches of an example, and the columns of a form."""
+"""Take the manual's screenshots: two screens of the app, and the top of a plan's report."""
 
 import shutil
 import tempfile
@@ -6,6 +6,7 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
+from probematch._cli import main as run_command
 from workloads.app_user import User
 from workloads.running_app import running_app
 
@@ -33,6 +34,14 @@ def main():
         user.begin("Mentoring")
         user.upload("Add mentors", FORM)
         page.screenshot(path=IMAGES / "app_columns.png")
+
+        report, examples = Path(folder, "plan.html"), ROOT / "examples"
+        files = [examples / "pairs.csv", "--participants", examples / "participants.csv"]
+        outputs = ["--out", Path(folder, "worksheet.csv"), "--report", report]
+        run_command(list(map(str, ["plan", *files, "--budget", 2, *outputs])))
+        page.set_viewport_size({"width": 780, "height": 740})
+        page.goto(report.as_uri())
+        page.screenshot(path=IMAGES / "report.png")
 
 
 if __name__ == "__main__":
