@@ -45,6 +45,13 @@ def step(path: str) -> Callable[[Callable[..., Any]], Any]:
     return register
 
 
+def compile_templates() -> None:
+    """Do this while the browser opens, and no page waits for it."""
+    environment = _templates()
+    for name in environment.list_templates(["html"]):
+        environment.get_template(name)
+
+
 def render(name: str, workspace: Workspace | None, **context: Any) -> str:
     if workspace is not None:
         context = {

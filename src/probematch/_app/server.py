@@ -1,10 +1,12 @@
 """Serving one folder to this computer alone."""
 
+import gc
 import mimetypes
 import os
 import secrets
 import socket
 import tempfile
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -15,6 +17,7 @@ from waitress.server import create_server
 from probematch._app.folder import UPLOAD_BYTES
 from probematch._app.guard import guarded
 from probematch._app.jobs import Jobs
+from probematch._app.rendering import compile_templates
 from probematch._app.serving import routes
 from probematch._app.steps import (  # noqa: F401 (each adds its routes)
     aims,
@@ -55,6 +58,8 @@ def listening(folder: str, port: int) -> Iterator[tuple[str, Callable[[], None]]
             inbuf_overflow=most,  # what is past an overflow would go to a file outside the folder
             outbuf_overflow=most,
         )
+        threading.Thread(target=compile_templates, daemon=True).start()
+        gc.freeze()  # or each request would pay for scanning the libraries again
         host, port = door.getsockname()
         yield f"http://{host}:{port}/{secret}/", server.run
 

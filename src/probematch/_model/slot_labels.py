@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
 from itertools import combinations, pairwise, product
 
@@ -62,13 +63,11 @@ def rejoined(pieces: Iterable[str]) -> tuple[str, ...]:
     ('Monday, March 8, 9:00 AM', 'Tue, 10:00', 'Wed')
     """
     labels: list[str] = []
-    held: set[str] = set()
+    held = frozenset[str]()
     for piece in map(str.strip, pieces):
-        moment = moment_of(piece)
-        says = {"weekday": moment.weekday, "date": moment.month, "time": moment.is_timed}
-        fields = {name for name, is_said in says.items() if is_said}
+        fields = _fields_in(piece)
         if "date" in held and re.match(r"20\d\d\b", piece):
-            fields.add("year")
+            fields |= {"year"}
         if held and fields and held.isdisjoint(fields):
             labels[-1] += f", {piece}"
             held |= fields
@@ -76,6 +75,13 @@ def rejoined(pieces: Iterable[str]) -> tuple[str, ...]:
             labels.append(piece)
             held = fields
     return tuple(labels)
+
+
+@lru_cache(maxsize=4096)
+def _fields_in(piece: str) -> frozenset[str]:
+    moment = moment_of(piece)
+    says = {"weekday": moment.weekday, "date": moment.month, "time": moment.is_timed}
+    return frozenset(name for name, is_said in says.items() if is_said)
 
 
 def names_a_time(label: str) -> bool:

@@ -29,7 +29,8 @@ def draft_of(table: StatedTable) -> Draft:
 
 
 def unsettled_tables(workspace: Workspace) -> list[StatedTable]:
-    return _unsettled(workspace.text, folder.stamp(workspace.inputs))
+    tables = (name for name in workspace.inputs if name != workspace.worksheet)
+    return _unsettled(workspace.text, folder.stamp(tables))
 
 
 @lru_cache(maxsize=4)

@@ -109,9 +109,11 @@ def _fit(ends: Ends, known: Known) -> float:
 
 
 def _facing(ends: Ends, known: Known) -> Ends:
-    """The two columns, swapped if none of their ids stands at that end of the pairs."""
+    """The two columns, swapped if neither their headers nor any of their ids suit those ends."""
     a, b = ends
-    is_reversed = not known.is_directed and not _fit((a, b), known) and _fit((b, a), known)
+    if known.is_directed or (known.end_headed(a.header), known.end_headed(b.header)) == (0, 1):
+        return ends
+    is_reversed = not _fit((a, b), known) and _fit((b, a), known)
     return (b, a) if is_reversed else (a, b)
 
 

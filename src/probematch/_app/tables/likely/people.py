@@ -83,8 +83,8 @@ def _of_a_form(situation: Situation, column: ColumnProfile) -> str | None:
     if any(x.key == "only" and column.source in x.sources for x in situation.other_sides_uses):
         return "only"
     sides = [workspace.noun(side) for side in workspace.own_sides]
-    names_sides = all(any(mentions(x, noun) for x in column.sample) for noun in sides)
-    return "only" if sides[1:] and len(column.sample) < 6 and names_sides else None
+    names_sides = (any(mentions(x, noun) for x in column.sample) for noun in sides)
+    return "only" if sides[1:] and len(column.sample) < 6 and all(names_sides) else None
 
 
 def _is_a_name(situation: Situation, column: ColumnProfile) -> bool:
@@ -129,9 +129,9 @@ def _slots(situation: Situation) -> Guesses:
     if len(grid) > 1:
         yield from ((column, "slots") for column in grid)
         return
-    for column in table.filled:
+    for column in (x for x in table.filled if _IS_ABOUT_TIME.search(x.header)):
         items = typed_items(column)
-        if 2 * sum(map(names_a_time, items)) > len(items) and _IS_ABOUT_TIME.search(column.header):
+        if 2 * sum(map(names_a_time, items)) > len(items):
             yield column, "slots"
             return
 
@@ -162,7 +162,10 @@ def _choices(situation: Situation, key: Sequence[ColumnProfile]) -> Guesses:
         is_asked = ASKS_FOR_CHOICES.search(column.header) or mentions(column.header, noun)
         is_a_wish = not is_unknown and _IS_A_WISH.search(column.header)
         is_a_veto = IS_A_VETO.search(column.header) or _IS_A_CONFLICT.search(column.header)
-        if not (column.sample and names_others(column)) or column.is_numeric or column.is_flag:
+        may_name = (is_asked or is_a_wish or is_a_veto) and not (
+            column.is_numeric or column.is_flag
+        )
+        if not (may_name and column.sample and names_others(column)):
             continue
         if is_a_veto and (not is_unknown or mentions(column.header, noun)):
             yield column, "vetoes"

@@ -5,6 +5,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import IO
 from xml.etree.ElementTree import Element, ParseError
 
@@ -139,6 +140,7 @@ class _Metered:
         return chunk
 
 
+@lru_cache(maxsize=256)
 def local_name(name: str) -> str:
     """A tag or an attribute without its namespace, which differs in Strict Open XML."""
     return name.rpartition("}")[2]

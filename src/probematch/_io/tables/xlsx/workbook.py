@@ -108,7 +108,7 @@ class Workbook(Book):
 
     def _as_openpyxl_takes_it(self, row: Element) -> None:
         """With cells alone, in the usual namespace, and without fonts, of which it refuses some."""
-        row[:] = row.findall("{*}c")
+        row[:] = _children(row, "c")
         for cell in row:
             for child in cell:
                 child.tag = _MAIN + local_name(child.tag)
@@ -214,5 +214,10 @@ class Workbook(Book):
 
 def _joined_runs(text: Element | None) -> str:
     """A rich text as plain text, without the reading aids of Japanese."""
-    runs = [] if text is None else [*text.findall("{*}t"), *text.findall("{*}r/{*}t")]
-    return "".join(run.text or "" for run in runs)
+    parts = [] if text is None else [text, *_children(text, "r")]
+    return "".join(run.text or "" for part in parts for run in _children(part, "t"))
+
+
+def _children(element: Element, tag: str) -> list[Element]:
+    """In any namespace. It is several times as fast as `findall` with a wildcard."""
+    return [child for child in element if local_name(child.tag) == tag]
