@@ -119,17 +119,19 @@ def growth(folder):
         "exchange.yaml": (yaml, 20_000, pm.read_pool),
         "sign_ups.csv": (sign_ups, 500, lambda path: pm.pairs(path, **asked, out=folder / "p.csv")),
     }
-    ratios = []
+    ratios = {}
     for name, (content, usual, read) in readers.items():
         times = []
         for size in usual, usual, 10 * usual:  # the first run loads the libraries
             (folder / name).write_bytes(content(size))
             times.append(seconds(read, folder / name, runs=1))
             (folder / "p.csv").unlink(missing_ok=True)
-        ratios.append(times[2] / times[1])
+        ratios[name] = times[2] / times[1]
+    of_sign_ups = ratios.pop("sign_ups.csv")
     print(
-        f"In other layouts and formats, ten times the size takes {min(ratios):.0f} to "
-        f"{max(ratios):.0f} times as long."
+        f"In other layouts and formats, ten times the size takes {min(ratios.values()):.0f} to "
+        f"{max(ratios.values()):.0f} times as long. Ten times the sign-ups make a hundred times "
+        f"the pairs, and take {of_sign_ups:.0f} times as long."
     )
 
 
