@@ -76,7 +76,7 @@ def test_the_summary_gives_the_count_the_range_the_share_and_the_next_step(desk)
     words = desk.run("plan --total 3 --out w.csv", "my pairs.csv").words
     assert "3 tests planned, out of 4 untested pairs" in words
     assert (
-        "Expect about 3 matches, most likely exactly 3, if your chances are right. If the chances "
+        "Expect about 3 matches, most likely exactly 3, if your chances are right. If each chance "
         "is only nine tenths as high, expect about 2." in words
     )
     assert "75.0% of what testing every pair would give" in words

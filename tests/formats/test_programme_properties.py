@@ -11,6 +11,7 @@ import pytest
 import tomlkit
 
 import probematch as pm
+from probematch._io.reader.cells import splitter
 
 JOBS = Path(__file__).parents[1] / "cases/jobs"
 TOPICS = ["Law", "Tax, audit", "Sales", "R&D"]
@@ -119,6 +120,21 @@ def test_the_candidates_are_those_of_the_facts(desk, seed):
         for x, y in (itertools.product(xs, ys) if source == "all" else ratings)
         if LEVELS[xs[x][0]] + 1 >= LEVELS[ys[y][0]]
     }
+
+
+@pytest.mark.parametrize("marks", [[","], [";", "/"], [",", "and"], [" "]])
+def test_an_option_that_holds_a_separator_stays_whole_however_the_list_is_spaced(marks):
+    rng = random.Random(0)
+    options = ["Law", "Bands", *(f"Tax {mark} audit".replace("   ", " ") for mark in marks)]
+    split = splitter(marks, options)
+    for _ in range(50):
+        items = rng.choices(options, k=rng.randint(1, 4))
+        cell = items[0]
+        for item in items[1:]:
+            mark = rng.choice(marks)
+            before, after = (" " * rng.randint(mark.isalpha(), 2) for _ in range(2))
+            cell += before + mark + after + item
+        assert split(cell + rng.choice(["", " "])) == items
 
 
 def damaged(rng, document):

@@ -75,7 +75,7 @@ def splitter(separator: Separator, options: Iterable[str] = ()) -> Callable[[str
     mark = f"(?:{'|'.join(map(_mark_pattern, as_list(separator)))})"
     whole = (option.strip() for option in options if re.search(mark, option, re.IGNORECASE))
     spelt = [r"\s+".join(map(re.escape, x.split())) for x in sorted(whole, key=len, reverse=True)]
-    either = "".join(rf"\s*{option}(?=\s*(?:{mark}|$))|" for option in spelt)
+    either = "".join(rf"\s*{option}\s*(?={mark}|$)|" for option in spelt)
     item = re.compile(rf"({either}(?:(?!{mark}).)*+)(?:{mark}|$)", re.IGNORECASE | re.DOTALL)
     return lambda cell: list(filter(None, map(str.strip, item.findall(cell))))
 
