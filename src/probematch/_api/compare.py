@@ -20,7 +20,12 @@ from probematch._planning.choose import (
     methods_for,
     planner_of,
 )
-from probematch._planning.parameters import PaperParameters, own_parameters, sets_size
+from probematch._planning.parameters import (
+    PaperParameters,
+    check_parameters,
+    own_parameters,
+    sets_size,
+)
 from probematch._planning.request import PlanningRequest
 from probematch._planning.rounds import MultiRoundValuation, RoundBudget, split_budget
 from probematch._stochastic.contrasts import lexicographic_best
@@ -206,8 +211,12 @@ def _rivals(pool: Pool, options: CompareOptions) -> list[_Rival]:
     methods = by_name(as_list(options.method), planners, PLANNER_NAMES)
     for name in methods.keys() & PLANNER_NAMES:
         planner_of(pool, name)  # raises if it is for another kind of pool
-    parameters = own_parameters(options.given(PaperParameters), methods, planners)
-    return [_Rival(name, each, parameters[name], options.timing) for name, each in methods.items()]
+    given = options.given(PaperParameters)
+    check_parameters(given, methods.values(), planners)
+    return [
+        _Rival(name, each, own_parameters(given, each, planners), options.timing)
+        for name, each in methods.items()
+    ]
 
 
 def _levels(given: int | Iterable[int] | None) -> Sequence[int | None]:

@@ -28,7 +28,7 @@ from probematch._planning.choose import (
     methods_for,
     planner_of,
 )
-from probematch._planning.parameters import PaperParameters, own_parameters, sets_size
+from probematch._planning.parameters import PaperParameters, check_parameters, sets_size
 from probematch._planning.request import PlanningRequest
 from probematch._planning.slots.colouring import Booking
 from probematch._planning.slots.compacting import compacted
@@ -231,7 +231,7 @@ def plan(pool: Pool, options: PlanOptions) -> Plan:
     )
     if not callable(method):
         planner_of(pool, method)
-    own_parameters(given, {"": method}, methods_for(pool).planners)
+    check_parameters(given, [method], methods_for(pool).planners)
     if not sets_size(given):
         request.require_budget()
     name, free, booking = _bookings(request, options)

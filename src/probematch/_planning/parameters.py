@@ -1,12 +1,14 @@
 """The papers' own parameters, as keywords of `plan` and `compare`."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Annotated, Any
 
 from probematch._model.errors import InputError, listing
 from probematch._model.options.base import Options, Spec
 from probematch._model.options.domains import Domain, Positive, Switch, Whole
+
+_Planners = Mapping[str, Callable[..., object]]
 
 
 def _parameter(help: str, domain: Domain) -> Spec:
@@ -24,23 +26,22 @@ class PaperParameters(Options):
     sparsify: Annotated[bool | None, _parameter("whether to sparsify", Switch())] = None
 
 
-def own_parameters(
-    given: Mapping[str, Any],
-    methods: Mapping[str, object],
-    planners: Mapping[str, Callable[..., object]],
-) -> dict[str, dict[str, Any]]:
-    """For each of some named methods, the given parameters that it has. Each needs a taker."""
-    accepted = {
-        name: _keywords(planners[method]) if isinstance(method, str) else []
-        for name, method in methods.items()
-    }
-    for key in given:
-        if not any(key in keys for keys in accepted.values()):
-            owners = [owner for owner, run in planners.items() if key in _keywords(run)]
-            these = {x if isinstance(x, str) else "a planning function" for x in methods.values()}
-            of = f"is a parameter of {listing(owners)}, not" if owners else "is no parameter"
-            raise InputError(f"{key} {of} of {listing(sorted(these))}")
-    return {name: {x: given[x] for x in keys if x in given} for name, keys in accepted.items()}
+def check_parameters(
+    given: Mapping[str, Any], methods: Collection[object], planners: _Planners
+) -> None:
+    """Refuse a parameter that none of these methods has."""
+    taken = {key for method in methods for key in own_parameters(given, method, planners)}
+    if unused := [key for key in given if key not in taken]:
+        owners = [name for name, planner in planners.items() if unused[0] in _keywords(planner)]
+        these = {x if isinstance(x, str) else "a planning function" for x in methods}
+        of = f"is a parameter of {listing(owners)}, not" if owners else "is no parameter"
+        raise InputError(f"{unused[0]} {of} of {listing(sorted(these))}")
+
+
+def own_parameters(given: Mapping[str, Any], method: object, planners: _Planners) -> dict[str, Any]:
+    """The given parameters that a method has. A user's function has none."""
+    keywords = _keywords(planners[method]) if isinstance(method, str) else []
+    return {key: given[key] for key in keywords if key in given}
 
 
 def sets_size(parameters: Mapping[str, object]) -> bool:
