@@ -168,3 +168,53 @@ def test_a_list_on_one_side_is_a_list_on_the_other(desk):
     programme = proposed(desk, mentees=mentees, mentors="id,Offers\n1,Art\n2,Go; Law\n")
     assert programme["sides"] == ["mentee", "mentor"]
     assert programme["people"][1]["columns"]["offers"] == {"from": "Offers", "list": ";"}
+
+
+TEACHERS = "Email,Area,Years\n" + "".join(f"t{i}@x.org,North,1{i}0\n" for i in range(3))
+LEARNERS = "Email,Town\n" + "".join(f"l{i}@x.org,Bath\n" for i in range(3))
+
+
+def candidates(file="probematch.toml"):
+    pool = pm.read_pool(file)
+    return set(map(frozenset, pool.name(~pool.never)))
+
+
+@pytest.mark.parametrize("header", ["Teacher,Learner", "Helper,Helped", "Who,Not with"])
+@pytest.mark.parametrize("rows", ["00 11", "00 11 22", "00 01 12 22", "00 10 21"])
+def test_a_list_of_pairs_is_told_by_its_ids_under_any_headers(desk, header, rows):
+    listed = [f"t{i}@x.org,l{j}@x.org" for i, j in rows.split()]
+    proposed(desk, never="\n".join([header, *listed]), teachers=TEACHERS, learners=LEARNERS)
+    every = {frozenset([f"t{i}@x.org", f"l{j}@x.org"]) for i in range(3) for j in range(3)}
+    assert candidates() == every - {frozenset(row.split(",")) for row in listed}
+
+
+def test_lists_of_pairs_with_one_header_keep_their_own_rules(desk):
+    never, must = (f"Helper,Helped\nt0@x.org,l{j}@x.org\nt1@x.org,l{j + 1}@x.org\n" for j in (0, 1))
+    proposed(desk, teachers=TEACHERS, learners=LEARNERS, never=never, must=must)
+    assert matched(desk) == pairs("t0@x.org-l1@x.org t1@x.org-l2@x.org t2@x.org-l0@x.org")
+
+
+def test_a_list_of_pairs_within_one_roster_makes_no_sides(desk):
+    never = "Who,Not with\nt0@x.org,t1@x.org\nt2@x.org,t0@x.org\n"
+    assert "sides" not in proposed(desk, roster=TEACHERS, never=never)
+    assert candidates() == pairs("t1@x.org-t2@x.org")
+
+
+@pytest.mark.parametrize("header", ["Teacher,Learner", "Mentor,Mentee"])
+def test_a_few_pairs_may_be_forbidden_ones(desk, header):
+    earlier = f"{header}\nt0@x.org,l0@x.org\nt1@x.org,l1@x.org\n"
+    proposed(desk, teachers=TEACHERS, learners=LEARNERS, autumn=earlier)
+    assert desk.run("match probematch.toml").status == 2
+    settle()
+    assert len(candidates()) == 2
+    text = Path("probematch.toml").read_text()
+    advised = text.replace("[pairs.columns]", '[pairs.columns]\nrule = { value = "never" }')
+    desk.write("probematch.toml", advised)
+    assert len(candidates()) == 7
+
+
+def test_a_column_that_names_the_other_side_leaves_a_roster_a_roster(desk):
+    learners = "Email,Manager,Town\n" + "".join(f"l{i}@x.org,t{i}@x.org,Bath\n" for i in range(3))
+    never = "Helper,Helped\nt0@x.org,l1@x.org\nt1@x.org,l2@x.org\n"
+    programme = proposed(desk, learners=learners, teachers=TEACHERS, never=never)
+    assert [block["file"] for block in programme["people"]] == ["learners.csv", "teachers.csv"]

@@ -19,8 +19,7 @@ from probematch._app.workspace import Workspace
 from probematch._io.description import NEVER, Column
 from probematch._io.options import ReaderOptions
 from probematch._io.proposer.context import Context
-from probematch._io.proposer.init.evidence import header_line, key_of
-from probematch._io.proposer.init.pair_entries import RULE_NAMES
+from probematch._io.proposer.init.evidence import header_line, key_of, rule_named_by
 from probematch._io.proposer.init.survey import is_feedback
 from probematch._io.proposer.labels import is_time, name_of
 from probematch._io.proposer.layout import layout_of
@@ -157,8 +156,8 @@ def _likely_contents(situation: Situation, upload: Upload) -> str:
         return "worksheet" if table.named("result") and is_headed else "verdicts"
     if _has_a_row_for_each_pair(situation):
         if workspace.is_rota and not _CONFLICTS.search(name):
-            return "must" if RULE_NAMES["must"].search(name) else "history"
-        return next((rule for rule, words in RULE_NAMES.items() if words.search(name)), "pairs")
+            return "must" if rule_named_by(name) == "must" else "history"
+        return rule_named_by(name) or "pairs"
     if "groups" in offered and _lists_groups(situation):
         return "groups"
     return hint if hint.startswith("people") else _likely_side(situation, name)

@@ -7,8 +7,8 @@ from probematch._io.description import Column, Pairs
 from probematch._io.proposer.choices import ASKS_FOR_AN_ORDER, IS_A_VETO, Ranking
 from probematch._io.proposer.init.own_columns import typed
 from probematch._io.proposer.init.pair_entries import Entry, is_only_a_rule, pair_entries
-from probematch._io.proposer.init.people_entries import members, people_entry, role_column
-from probematch._io.proposer.init.survey import PairSource, Survey
+from probematch._io.proposer.init.people_entries import members, people_entry
+from probematch._io.proposer.init.survey import PairSource, Survey, role_column
 from probematch._io.proposer.known import Known
 from probematch._io.proposer.labels import name_of
 from probematch._io.proposer.profile import id_key

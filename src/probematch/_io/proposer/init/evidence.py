@@ -1,8 +1,9 @@
-"""What the cells of a table suggest where its headers say nothing: its layout and its ids."""
+"""What a table's cells and name suggest where its headers say nothing: layout, ids and rule."""
 
 import re
 from dataclasses import replace
 
+from probematch._io.description import NEVER
 from probematch._io.proposer.choices import unheaded_choices
 from probematch._io.proposer.context import Context
 from probematch._io.proposer.labels import has_header, is_time, is_title, own_columns
@@ -12,6 +13,10 @@ from probematch._io.tables.grid import Grid
 from probematch._io.tables.text_column import TextColumn
 
 _ID = re.compile(r"(?:\b|_)[iI]d$|ID$|[a-z]Id$")
+_RULE_NAMES = {
+    NEVER: re.compile("never|conflict|avoid|forbid|exclu|history|past|previous", re.IGNORECASE),
+    "must": re.compile("must|promis|fixed", re.IGNORECASE),
+}
 
 
 def header_line(grid: Grid) -> int | None:
@@ -83,3 +88,8 @@ def joined(key: list[ColumnProfile]) -> ColumnProfile:
         return key[0]
     rows = zip(*(column.cells for column in key), strict=True)
     return replace(key[0], cells=TextColumn.of(map(" ".join, rows)))
+
+
+def rule_named_by(name: str) -> str | None:
+    """The rule for a table's pairs that its name suggests."""
+    return next((rule for rule, words in _RULE_NAMES.items() if words.search(name)), None)

@@ -1,6 +1,5 @@
 """The blocks for a survey's tables of pairs: rules, results, or facts about the pairs."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -9,6 +8,7 @@ from probematch._io.options import ReaderOptions
 from probematch._io.proposer.choices import time_of_rows
 from probematch._io.proposer.context import Context
 from probematch._io.proposer.ends import is_signed
+from probematch._io.proposer.init.evidence import rule_named_by
 from probematch._io.proposer.init.own_columns import key_words, own_columns_of
 from probematch._io.proposer.init.survey import PairSource, Survey, is_feedback, sources_of
 from probematch._io.proposer.labels import is_time, name_of
@@ -16,10 +16,6 @@ from probematch._io.proposer.sides import OUR_COLUMNS
 from probematch._model.messages import Message
 from probematch._model.slot_labels import names_a_time
 
-RULE_NAMES = {
-    NEVER: re.compile("never|conflict|avoid|forbid|exclu|history|past|previous", re.IGNORECASE),
-    "must": re.compile("must|promis|fixed", re.IGNORECASE),
-}
 SIGNS: dict[str, str] = {"-1": NEVER, "0": "", "1": "must"}
 
 
@@ -43,7 +39,7 @@ def pair_entries(
                 _as_verdicts(source, survey)
                 or _as_rule(source, survey)
                 or _as_results(source, survey)
-                or _as_facts(source, entries)
+                or _as_facts(source, survey, entries)
             )
         if isinstance(entry.block, Pairs) and entry.block.position and sides and len(authors) > 1:
             position = f"{sides[_author(source, under)]}_rank"
@@ -94,7 +90,7 @@ def _as_rule(source: PairSource, survey: Survey) -> Entry | None:
         doubt = f"in {signed.label}, -1 is taken as never and 1 as must. Check that"
         return Entry(plain.model_copy(update={"columns": columns}), [table.at_header(doubt)])
     name = name_of(block.files[0], table.grid)
-    rule = next((rule for rule, words in RULE_NAMES.items() if words.search(name)), None)
+    rule = rule_named_by(name)
     if rule is None or block.columns.keys() & {"weight", "probability", "rule", "conflict"}:
         return None
     columns = _ends_only(block) | {"rule": Column(value=rule)}
@@ -139,7 +135,7 @@ def _as_results(source: PairSource, survey: Survey) -> Entry | None:
     return Entry(Results(file=block.file, columns=columns, **table.place))
 
 
-def _as_facts(source: PairSource, earlier: Sequence[Entry]) -> Entry:
+def _as_facts(source: PairSource, survey: Survey, earlier: Sequence[Entry]) -> Entry:
     """With its further columns, and another name for a number that an earlier table gives."""
     block, table, doubts = source.block, source.table, list(source.doubts)
     assert table is not None
@@ -156,6 +152,12 @@ def _as_facts(source: PairSource, earlier: Sequence[Entry]) -> Entry:
             table.at_header("an earlier table gives the weight, so this one's is called ")
             + f"{name}. Combine them under [candidates.columns], as in "
             + f'`weight = "coalesce(weight, 0) + coalesce({name}, 0)"`'
+        )
+    is_bare = columns.keys() == {"a", "b"} and all(isinstance(x, str) for x in columns.values())
+    if is_bare and len(table) < sum(len(x.ids.ids) for x in survey.people):
+        doubts.append(
+            table.at_header("these few pairs are taken as the ones that may be matched. If they ")
+            + 'must never be, add the column `rule = { value = "never" }`'
         )
     times = [x for x in table.filled if names_a_time(x.header)]
     if block.matrix and len(times) > 1 and all(column.is_flag for column in times):

@@ -9,7 +9,7 @@ from probematch._io.proposer.claims import Claims
 from probematch._io.proposer.context import Context
 from probematch._io.proposer.init.own_columns import may_be_a_list, own_columns_of
 from probematch._io.proposer.init.pair_entries import Entry
-from probematch._io.proposer.init.survey import PeopleSource, Survey
+from probematch._io.proposer.init.survey import PeopleSource, Survey, role_column
 from probematch._io.proposer.known import Known
 from probematch._io.proposer.labels import has_header, is_time
 from probematch._io.proposer.people import claim_people, stated_people
@@ -63,16 +63,6 @@ def members(groups: PeopleSource, survey: Survey) -> list[tuple[PeopleSource, Co
         if column.share_in(groups.ids.ids) > 0.5 and source.ids.ids.isdisjoint(groups.ids.ids)
         if not column.is_key or role_of(column.header)
     ]
-
-
-def role_column(source: PeopleSource) -> ColumnProfile | None:
-    """A column that says which side each row is on."""
-    for column in source.table.filled:
-        has_roles = sum(bool(role_of(word)) for word in column.sample) > 1 and not column.is_key
-        is_two = len(column.sample) == 2 and all(map(role_of, column.sample))
-        if is_two or has_roles or (column.name in ("role", "side") and len(column.sample) > 1):
-            return column
-    return None
 
 
 def _doubt_key(source: PeopleSource, context: Context) -> None:

@@ -10,7 +10,13 @@ from probematch._io.description import VERDICT_ENDS, Pairs, as_columns
 from probematch._io.options import ReaderOptions
 from probematch._io.proposer.context import Context
 from probematch._io.proposer.ends import ends_in, is_signed
-from probematch._io.proposer.init.evidence import header_line, joined, key_of, likely_layout
+from probematch._io.proposer.init.evidence import (
+    header_line,
+    joined,
+    key_of,
+    likely_layout,
+    rule_named_by,
+)
 from probematch._io.proposer.known import Known
 from probematch._io.proposer.labels import name_of
 from probematch._io.proposer.layout import layout_of
@@ -45,7 +51,7 @@ class PairSource:
     doubts: list[Message] = field(default_factory=list)
 
 
-@dataclass
+@dataclass(eq=False)
 class PeopleSource:
     """A table with a row for each participant, perhaps in several exports."""
 
@@ -96,6 +102,8 @@ class Survey:
                 continue
             grids = [grid for grid in given.grids() if grid.top]
             unknown += [(file, grid) for grid in grids if not self._add_sheet(file, grid)]
+        self._find_pairs_among_people()
+        self._join_exports()
         for file, grid in unknown:  # which the ids of the others may explain
             self._add_by_ids(file, grid)
 
@@ -150,14 +158,39 @@ class Survey:
             return False
         if read and all(column.source in read or not column.sample for column in table.filled):
             return False
-        new = PeopleSource([file], table, key, read, [*doubts])
-        for i, earlier in enumerate(self.people):
-            is_alike = earlier.table.header == table.header and earlier.table.place == table.place
-            if is_alike and table.line is not None and len({earlier.role, new.role} - {None}) < 2:
-                self.people[i] = _joined(earlier, new)
-                return True
-        self.people.append(new)
+        self.people.append(PeopleSource([file], table, key, read, [*doubts]))
         return True
+
+    def _find_pairs_among_people(self) -> None:
+        """A short list of pairs has distinct ids in a column, as a table of participants has.
+
+        It is told by its ids: other tables list both ends. The narrowest tables are tried first,
+        since their ids must not count as evidence against the others.
+        """
+        paired = set().union(*(ids for source in self.pairs for ids in source.under))
+        for source in sorted(self.people, key=lambda x: len(x.table.filled)):
+            (file,), table = source.files, source.table
+            rosters = [x.ids.ids for x in self.people if x.table.header != table.header]
+            rosters = [ids for ids in rosters if ids & paired or not paired]  # else it has groups
+            listed, is_a_rule = set().union(*rosters), rule_named_by(name_of(file, table.grid))
+            ends = [
+                column
+                for column in table.filled
+                if column.share_in(listed) >= 0.5 and not column.has_gaps
+                if is_a_rule or not column.is_numeric  # numbers may be ids by chance
+            ]
+            if len(ends) == 2 and source.key[0] in ends and not source.read:
+                self.people.remove(source)
+                self._add_list(file, table, ends, Context(ReaderOptions()))
+
+    def _join_exports(self) -> None:
+        exports, self.people = self.people, []
+        for new in exports:
+            alike = (i for i, earlier in enumerate(self.people) if _is_same_form(earlier, new))
+            if (i := next(alike, None)) is None:
+                self.people.append(new)
+            else:
+                self.people[i] = _joined(self.people[i], new)
 
     def _add_by_ids(self, file: str, grid: Grid) -> None:
         context = Context(ReaderOptions())
@@ -173,9 +206,29 @@ class Survey:
                 return
             found = table, (names[0], names[1])
             context.doubt(table.at_header(f"are {names[0].label} and {names[1].label} the pair?"))
-        table, (a, b) = found
-        proposed = propose_pair_list(table, Pairs(file=file), context, {"a": a, "b": b})
-        self.add_pairs(proposed.blocks[0], proposed.sides, table, context.doubts)
+        self._add_list(file, *found, context)
+
+    def _add_list(
+        self, file: str, table: TableProfile, ends: Sequence[ColumnProfile], context: Context
+    ) -> None:
+        """Its headers name two sides, unless one table of participants holds both ends."""
+        proposed = propose_pair_list(table, Pairs(file=file), context, {"a": ends[0], "b": ends[1]})
+        is_one_side = any(
+            all(end.ids & x.ids.ids for end in ends) and role_column(x) is None for x in self.people
+        )
+        self.add_pairs(
+            proposed.blocks[0], None if is_one_side else proposed.sides, table, context.doubts
+        )
+
+
+def role_column(source: PeopleSource) -> ColumnProfile | None:
+    """A column that says which side each row is on."""
+    for column in source.table.filled:
+        has_roles = sum(bool(role_of(word)) for word in column.sample) > 1 and not column.is_key
+        is_two = len(column.sample) == 2 and all(map(role_of, column.sample))
+        if is_two or has_roles or (column.name in ("role", "side") and len(column.sample) > 1):
+            return column
+    return None
 
 
 def is_feedback(file: str, table: TableProfile) -> bool:
@@ -201,6 +254,11 @@ def _lists_people(table: TableProfile, block: Pairs) -> bool:
     a, b = (str(block.columns[end]) for end in "ab")
     is_a_rule = any(is_signed(column) for column in table.filled)
     return are_roles(a, b) and not is_a_rule and bool(key_of(table))
+
+
+def _is_same_form(first: PeopleSource, second: PeopleSource) -> bool:
+    is_alike = first.table.header == second.table.header and first.table.place == second.table.place
+    return is_alike and first.table.line is not None and len({first.role, second.role} - {None}) < 2
 
 
 def _joined(first: PeopleSource, second: PeopleSource) -> PeopleSource:
