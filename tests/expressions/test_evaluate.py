@@ -18,6 +18,7 @@ PEOPLE = {
     "town": attribute(["Straße", "STRASSE", "ΟΔΟΣ"]),
     "team": attribute(["Équipe", "équipe", "Law"]),
     "topics": attribute([("Law", "Art", "art"), ("ART", "Maths"), None]),
+    "grade": attribute(["10", "9", "Beginner"]),
     "years": attribute([(1, 2), (2,), None]),
     "order": attribute([True, False, None]),
     "joined": attribute([datetime(2024, 3, 1), datetime(2024, 3, 11), None]),
@@ -173,6 +174,26 @@ def test_a_value_that_no_cell_holds_is_pointed_out(text):
         ProbematchWarning, match="key: no cell of .* holds 'Lw'. The nearest is 'Law'"
     ):
         values(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "group.grade > hire.grade",
+        "group.level BETWEEN 1 AND hire.grade",
+        "greatest(group.grade, hire.grade)",
+        "hire.grade + 2",
+        "coalesce(hire.grade, 0)",
+    ],
+)
+def test_a_word_among_numbers_is_named_where_a_number_is_meant(text):
+    with pytest.raises(InputError, match="grade is text, because it holds 'Beginner'"):
+        values(text)
+
+
+def test_a_column_of_numbers_and_words_is_still_text():
+    assert values("hire.grade = 'beginner'") == [False, True]
+    assert values("group.id < hire.id") == [True, True]
 
 
 def test_the_alternatives_of_in_are_not_compared_with_each_other():

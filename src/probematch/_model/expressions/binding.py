@@ -1,7 +1,9 @@
 """Ties an expression's names to columns, and rewrites it into the SQL that is run."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import filterfalse
 from typing import TypeAlias
 
 from probematch._model import size_limits
@@ -25,6 +27,8 @@ _EQUALITIES = frozenset(
     """COMPARE_EQUAL COMPARE_NOTEQUAL COMPARE_IN COMPARE_NOT_IN COMPARE_DISTINCT_FROM
     COMPARE_NOT_DISTINCT_FROM""".split()
 )
+_ORDERINGS = re.compile("COMPARE_(?:LESS|GREATER|BETWEEN)|greatest$|least$")
+_NUMBER = re.compile(r"-?\d+(?:[.,]\d+)?")
 _MEMBERSHIPS = frozenset({"contains", "list_contains", "list_has", "shared"})
 
 
@@ -63,6 +67,18 @@ class Expression:
                     name = ".".join(operand["column_names"])
                     absent += [(x, name, column.attribute) for x in literals if fold(x) not in held]
         return absent
+
+    def words_among_numbers(self, *, only_ordered: bool = False) -> Iterator[tuple[str, str]]:
+        """The name of each column that is text though it holds numbers, and one of its words."""
+        for node in syntax.walk(self.tree):
+            if only_ordered and not _ORDERINGS.match(syntax.function_name(node) or node["type"]):
+                continue
+            for operand in syntax.children(node):
+                column, name = self.column(operand), operand.get("column_names")
+                if column and name and column.attribute.kind == "text" and name[-1] != "id":
+                    cells = dict.fromkeys(item for _, item in items(column.attribute))
+                    if 0 < len(words := list(filterfalse(_NUMBER.fullmatch, cells))) < len(cells):
+                        yield ".".join(name), words[0]
 
 
 def _tests_equality(node: Node, column: Column) -> bool:

@@ -1,5 +1,6 @@
 """An expression that is ready to run on any pairs of a scope's participants."""
 
+import json
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -71,13 +72,13 @@ class Query:
         self._key, self._text = key, text
         with self._reporting():
             self.expression = Expression.parse(text, names)
-            self._column = self.expression.column(self.expression.tree)
-            if self._column:  # it needs no database, and exact weights stay exact
-                self.kind, self.is_list = (
-                    self._column.attribute.kind,
-                    self._column.attribute.is_list,
-                )
-                return
+        self._column = self.expression.column(self.expression.tree)
+        if self._column:  # it needs no database, and exact weights stay exact
+            self.kind, self.is_list = self._column.attribute.kind, self._column.attribute.is_list
+            return
+        if fault := _not_a_number(self.expression.words_among_numbers(only_ordered=True)):
+            raise self.error(fault)  # as text, 10 would come before 9
+        with self._reporting(self.expression):
             self._prepare(Binding(self.expression))
             if self.kind == "text":
                 self._prepare(Binding(self.expression, keeps_case=True))
@@ -126,18 +127,19 @@ class Query:
         values.fill(() if self.is_list else self._type.filler)
         known = np.zeros(count, np.bool_)
         for start in range(0, count, PAIRS_AT_ONCE):
-            with self._reporting():
+            with self._reporting(self.expression):
                 places, found = self._run(pairs.take(slice(start, start + PAIRS_AT_ONCE)))
             values[start:][places], known[start:][places] = found, True
         return Attribute(self.kind, values, known, self.is_list)
 
     @contextmanager
-    def _reporting(self) -> Iterator[None]:
+    def _reporting(self, parsed: Expression | None = None) -> Iterator[None]:
         try:
             with database.translating_errors():
                 yield
         except Mistake as mistake:
-            raise self.error(str(mistake)) from None
+            cause = parsed and _not_a_number(parsed.words_among_numbers())
+            raise self.error(f"{cause} ({mistake})" if cause else str(mistake)) from None
 
     def _prepare(self, binding: Binding) -> None:
         self._cursor: Connection = database.connect()
@@ -177,6 +179,16 @@ class Query:
         if self._type is _REAL:
             is_known &= np.isfinite(values)
         return places[is_known], values[is_known]
+
+
+def _not_a_number(found: Iterator[tuple[str, str]]) -> str:
+    """The advice on the first of some columns with a word among numbers, if there is one."""
+    for name, word in found:
+        return (
+            f"{name} is text, because it holds {word!r} among its numbers. Correct that cell, or "
+            f"give the column `values = {{ {json.dumps(word, ensure_ascii=False)} = N }}`"
+        )
+    return ""
 
 
 def _values_hint(value: str, column: Attribute) -> str:
