@@ -60,3 +60,20 @@ def test_results_count_and_reach_the_next_worksheet_with_their_notes(desk, frame
 def test_a_bad_frame_is_refused_with_its_cause(pairs, cause):
     with pytest.raises(pm.InputError, match=cause):
         pm.match(pm.Pool.from_frame(pairs))
+
+
+def test_the_participants_ids_may_be_headed_as_the_ends_are():
+    pairs = pd.DataFrame({"staff_no": [11, 12, 13], "ward_id": [1, 1, 2]})
+    staff = pd.DataFrame({"staff_no": [11, 12, 13], "status": ["", "", "withdrawn"]})
+    wards = pd.DataFrame({"ward_id": [1, 2], "capacity": [2, 1]})
+    ends = {"a": "staff_no", "b": "ward_id"}
+    pool = pm.Pool.from_frame(pairs, participants=[staff, wards], columns=ends)
+    assert pm.match(pool).pairs == [(11, 1), (12, 1)]
+
+
+def test_results_among_the_pairs_can_be_given_again_as_advised():
+    pairs = pd.DataFrame({"a": ["x", "y"], "b": ["p", "q"], "result": ["passed", None]})
+    with pytest.raises(pm.InputError, match="give this table as results= too"):
+        pm.Pool.from_frame(pairs)
+    with pytest.warns(pm.ProbematchWarning, match="pending"):
+        assert pm.match(pm.Pool.from_frame(pairs, results=pairs)).pairs == [("x", "p")]

@@ -28,8 +28,9 @@ class DependenceOptions(Options):
     correlation: Annotated[
         float | None,
         Spec(
-            "With no history: the share of a test's latent normal variance that each of its two "
-            "people explains. Each pair's own chance stays as stated.",
+            "How much people differ in how often their tests pass, if there are no past tests to "
+            "learn from. It is the share of the variation in a test's outcome that is due to each "
+            "of its two people, so 0 makes tests independent. Each pair's chance stays as stated.",
             Positive(below=0.5, or_zero=True),
             "R",
         ),

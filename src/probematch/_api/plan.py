@@ -159,8 +159,7 @@ class PlanOptions(EffortOptions, ForecastOptions, PaperParameters):
     at_least: Annotated[
         int | None,
         Spec(
-            "First give as many participants as possible as near as possible to this many tests, "
-            "earlier rounds included.",
+            "Try first to give everyone this many tests, earlier rounds included.",
             Whole(),
             "K",
             in_python="`left_short` names those who get fewer.",

@@ -195,7 +195,8 @@ class Candidates(Model):
 
     source: Annotated[Literal["listed", "all"] | None, Field(alias="from")] = None
     """Whether to start from the pairs that the `[[pairs]]` blocks list, or from every pair. The
-    default is `"listed"` if some block lists pairs, other than with one constant `rule`."""
+    default is `"listed"` if some block lists pairs, and otherwise `"all"`. A list of only forbidden
+    or only promised pairs does not count."""
     unlisted: float | int | None = None
     """With two sides, also allow each pair that no table lists, at this weight."""
     require: list[str] = []

@@ -24,10 +24,12 @@ def read_frames(pairs: Any, options: FrameOptions) -> Pool:
 def job_of_frames(pairs: Any, options: ReaderOptions, tables: object) -> Job:
     """`tables` has the further frames, under their options' names."""
     others = {role: getattr(tables, role, None) for role in FURTHER_TABLES}
-    frames, names = {}, defaultdict(list)
+    frames = {}
+    names: dict[str, list[str]] = defaultdict(list)
     for role, native in by_role(pairs, others).items():
-        name = f"the {role.replace('_', ' ')} frame"
+        alike = names[option := role.split()[0].replace(MORE_PARTICIPANTS, "participants")]
+        name = f"{option} frame {len(alike) + 1}" if alike else f"the {option} frame"
         frames[name] = Frame(name, native)
-        names[role.split()[0].replace(MORE_PARTICIPANTS, "participants")].append(name)
+        alike.append(name)
     (name,) = names["pairs"]
     return job_of(Programme(pairs=[Pairs(file=name)]), name, names, Inputs(None, frames), options)

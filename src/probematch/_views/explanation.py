@@ -57,7 +57,7 @@ class ExplanationView(View[Explanation]):
             lines.append(f"All the options are in {self.saved_in}.")
         elif (more := len(others) - len(lines)) > 0:
             lines.append(f"And {more:,} more. Add " + Setting("out", "F") + " to get them all.")
-        return [self._answer(), *lines, self._to_pass_on()]
+        return [self._answer(self._named), *lines, self._to_pass_on()]
 
     def page(self) -> Page:
         some = self.result.options[:MOST_ROWS]

@@ -49,7 +49,7 @@ def slots_in_words(plan: Plan) -> list[str | Message]:
     each = f"Each {pool.vocabulary.test} has a slot in which both are free." if plan.tests else ""
     people = ParticipantLabels.of(pool)
     apart = [
-        f"No common slot with any possible partner, for {noun.count(len(who))}: "
+        f"No common slot with any partner who is left, for {noun.count(len(who))}: "
         f"{people.in_prose(who)}."
         for noun, who in people.by_role(without_common_slot(pool))
     ]
@@ -64,8 +64,8 @@ def _may_be_over(plan: Plan) -> str | Message:
     if not (pool.slot[plan.positions] <= last).any():
         return ""
     return (
-        f"Some new {pool.vocabulary.tests} are no later than the slot "
-        f"{printable(timetable.slots.labels[last])}, which has results already. If those slots "
+        f"Some new {pool.vocabulary.tests} are in slots that may be over, since the slot "
+        f"{printable(timetable.slots.labels[last])} has results already. If they "
         "are over, delete the new rows and plan again with " + Setting("from_slot", "SLOT") + "."
     )
 

@@ -66,6 +66,8 @@ def id_columns(table: TableProfile, known: Known, context: Context) -> list[Colu
     free = [
         x for x in claims.free if not usual_meaning(x.header) and x.name not in PARTICIPANTS.others
     ]
+    named_ends = [table.named(context.mapping[end]) for end in "ab" if end in context.mapping]
+    free += [x for x in named_ends if x and x.header]
     headed = (
         usual,
         [x for x in free if known.end_headed(x.header) is not None],

@@ -22,7 +22,7 @@ from probematch._io.writers.carry import with_carry
 from probematch._io.writers.worksheet_files import as_text_file
 from probematch._model.errors import InputError
 from probematch._model.exchange import Exchange
-from probematch._model.messages import Setting
+from probematch._model.messages import Setting, Variants
 from probematch._model.options.domains import as_list
 from probematch._model.pool import Pool, Status
 
@@ -102,10 +102,16 @@ def _own_results(job: Job) -> list[Table]:
             status = read_statuses(table)
             passed.append(table.take(status == Status.PASSED))
             if len(passed[-1]) and (status == Status.PENDING).any() and not job.programme.results:
+                again = Variants(
+                    "add " + Setting("results", table.name),
+                    python="give this table as " + Setting("results") + " too",
+                )
                 raise table.header_error(
                     f"{quoted(table.title('result'))} has results for some pairs. To match only "
-                    "those that passed, add " + Setting("results", table.name) + ", or to take "
-                    "every pair as certain, " + Setting("ignore", table.title("result"))
+                    "those that passed, "
+                    + again
+                    + ", or to take every pair as certain, add "
+                    + Setting("ignore", table.title("result"))
                 )
     return passed
 

@@ -30,7 +30,7 @@ def options_of(best: ExchangeSolution, recipient: int) -> list[Option]:
         progress.report("Trying each donor", count / len(arcs))
         option = Option(partner=pool.people.ids[pool.a[arc]], state=state)
         if state not in ("chosen", "possible"):
-            options.append(replace(option, reason=why_not_usable(pool, arc, state, "crossmatch")))
+            options.append(replace(option, reason=why_not_usable(pool, arc, state)))
             continue
         must = pool.binding | (np.arange(len(pool.a)) == arc)
         other = (

@@ -73,8 +73,9 @@ def states(pool: Pool, pairs: Ints, *, chosen: Ints, usable: Mask, present: Mask
     return [next((state for state in when if when[state][pair]), "untested") for pair in pairs]
 
 
-def why_not_usable(pool: Pool, pair: int, state: State, noun: str) -> str:
+def why_not_usable(pool: Pool, pair: int, state: State) -> str:
     """The reason, as a sentence, for a state that is neither chosen nor possible."""
+    noun = pool.vocabulary.test
     if state == "withdrawn":
         ends = [end for end in (pool.a[pair], pool.b[pair]) if not pool.people.presence[end]]
         if ends:

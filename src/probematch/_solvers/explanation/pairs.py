@@ -66,7 +66,7 @@ class PairExplainer:
             partner = int(pool.a[pair]) + int(pool.b[pair]) - person
             option = Option(partner=self._ids[partner], state=state)
             if state not in ("chosen", "possible"):
-                reason = why_not_usable(pool, pair, state, "test")
+                reason = why_not_usable(pool, pair, state)
             elif edge not in differences:
                 reason = self._why_impossible(edge)
             elif (difference := differences[edge]) is None:

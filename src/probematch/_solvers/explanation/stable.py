@@ -44,7 +44,7 @@ def stable_options(pool: PairPool, best: StableMatching, person: int) -> list[Op
         elif state == "possible":
             reason = _why_it_does_not_block(pool, best, int(pair_of.searchsorted(pair)), side)
         elif state != "chosen":
-            reason = why_not_usable(pool, pair, state, "test")
+            reason = why_not_usable(pool, pair, state)
         options.append(Option(partner=partner, state=state, reason=reason))
     return options
 
