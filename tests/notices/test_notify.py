@@ -231,9 +231,11 @@ def test_an_exchange_names_nobody_to_anybody(desk):
         rows = notices(desk, f"notify x.csv {given} --template t.txt --out n")
         assert not any(re.search(r"[NDR]\d", row["message"]) for row in rows.values())
     served = {who for who, row in rows.items() if "has been found" in row["message"]}
-    assert served == {"N9", "R1", "D1", "R2", "D2"}
+    assert served == {"N9", "R1", "D1", "R2"}
+    assert [who for who, row in rows.items() if "waiting list" in row["message"]] == ["D2"]
     pool = pm.read_pool("x.csv")
-    assert {row.id for row in pm.notify(pool, matches=pm.match(pool)).rows if row.count} == served
+    told = pm.notify(pool, matches=pm.match(pool)).rows
+    assert {row.id for row in told if row.count} == {*served, "D2"}
 
 
 def test_a_group_gets_no_notice_even_if_it_has_no_members(job):

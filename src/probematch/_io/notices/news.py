@@ -18,6 +18,8 @@ from probematch._model.timetable import NO_SLOT
 State = Literal["ahead", "cancelled", "over"]
 
 _WITHDRAWN = "You are listed as having withdrawn."
+_UNCONFIRMED = "Nothing is final until your team confirms it."
+_WAITING_LIST = f"You can give to someone on the waiting list. {_UNCONFIRMED}"
 # In an exchange, donors and recipients are never named to each other.
 _ANONYMOUS = Contact("", "", "", "", {})
 
@@ -88,7 +90,8 @@ def news_of_matches(
         engagements[donor].append(Engagement(_ANONYMOUS))
     subject = f"{capitalised(pool.vocabulary.matches)}: your outcome"
     return [
-        News(subject, _about_matches(pool, who, own), own) for who, own in enumerate(engagements)
+        News(subject, _WAITING_LIST if who in last_donors else _about_matches(pool, who, own), own)
+        for who, own in enumerate(engagements)
     ]
 
 
@@ -197,7 +200,7 @@ def _about_matches(pool: Pool, who: int, engagements: Sequence[Engagement]) -> s
         if not engagements:
             return f"No {words.match} has been arranged for you this time."
         found = "A donor" if pool.is_recipient[who] else "A recipient"
-        return f"{found} has been found for you. Nothing is final until your team confirms it."
+        return f"{found} has been found for you. {_UNCONFIRMED}"
     if not engagements:
         return f"We have no {words.match} for you this time. Thank you for taking part."
     number = (
