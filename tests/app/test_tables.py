@@ -9,6 +9,7 @@ import openpyxl
 import pytest
 
 import probematch as pm
+from probematch._model.pool import Status
 
 pytestmark = pytest.mark.filterwarnings("ignore::probematch.ProbematchWarning")
 
@@ -362,3 +363,56 @@ def test_a_slip_in_one_table_does_not_hide_whom_the_others_name(client):
     draft.answer("b", "Grace Hal", "Grace Hall")
     assert draft.confirm() == ""
     assert pool().never.sum() == 1
+
+
+LONG_HEADERS = """Recipient name,Recipient blood group,Recipient cPRA (%) - latest,Donor name,\
+Donor blood group,Relationship to recipient
+Hamid Rahimi,B,80%,Hana Rahimi,A,wife
+Hamid Rahmi,B,80%,Leila Rahimi,A,sister
+Grace Hall,A,1,Gus Hall,B,son
+,,,Norman Good,O,altruistic
+"""
+
+
+def one_sheet(client):
+    client.begin("exchange")
+    draft = client.upload("pool.csv", LONG_HEADERS, "people:0")
+    assert "still to be settled" in draft.confirm()
+    draft.answer("id", "Hamid Rahmi", "The same as “Hamid Rahimi”")
+    draft.mean("Relationship to recipient", "")
+    assert draft.confirm() == ""
+    draft.next.answer("donor_of", "Hamid Rahmi", "Hamid Rahimi")
+    assert draft.next.confirm() == ""
+
+
+def test_a_slip_in_a_second_donors_row_makes_no_second_recipient(client):
+    one_sheet(client)
+    assert pool().donor_of == {
+        "Gus Hall": ["Grace Hall"],
+        "Hana Rahimi": ["Hamid Rahimi"],
+        "Leila Rahimi": ["Hamid Rahimi"],
+        "Norman Good": [],
+    }
+    assert pm.match(pool()).transplants == 2
+
+
+def test_bands_read_a_cpra_under_any_header(client):
+    one_sheet(client)
+    read = pm.read_pool("probematch.toml", probability="cpra:0=0.9,50=0.2")
+    chances = {b: p for (_, b), p in zip(read.pairs, read.probability.tolist(), strict=True)}
+    assert chances == {"Hamid Rahimi": 0.2, "Grace Hall": 0.9}
+
+
+def test_a_laboratorys_sheet_settles_each_crossmatch(client):
+    one_sheet(client)
+    with Path("probematch.toml").open("a") as programme:
+        programme.write("\n[plan]\nbudget = 3\nprobability = 0.5\n")
+    client.run("run/plan")
+    rows = "4 Jan,Hana Rahimi,Grace Hall,Negative\n4 Jan,Gus Hall,Hamid Rahimi,Positive\n"
+    draft = client.upload("lab.csv", "Date,Donor,Recipient,Flow result\n" + rows, "results")
+    assert "Settle 2 answers" in draft.text  # a positive crossmatch is no pass
+    draft.answer("result", "Negative", "Yes, passed")
+    draft.answer("result", "Positive", "No, failed")
+    assert draft.confirm() == ""
+    tested = pool().positions([("Hana Rahimi", "Grace Hall"), ("Gus Hall", "Hamid Rahimi")])
+    assert pool().status[tested].tolist() == [Status.PASSED, Status.FAILED]

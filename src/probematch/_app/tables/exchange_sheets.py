@@ -45,7 +45,11 @@ def ids_of_no_recipient(mapping: TableMapping, table: TableProfile) -> set[str]:
     own = (column.cells for column in table.filled if _side_of(column) == 1)
     cells = next(column.cells for column in table.columns if column.source in ids.sources)
     rows = zip(cells, *own, strict=True)
-    return {word_key(id_) for id_, *row in rows if all(map(is_no_answer, filter(None, row)))}
+    return {word_key(id_) for id_, *row in rows if _are_blank([id_]) or _are_blank(row)}
+
+
+def _are_blank(cells: list[str]) -> bool:
+    return all(map(is_no_answer, filter(None, cells)))
 
 
 def _has_both_blood_groups(table: TableProfile) -> bool:

@@ -94,6 +94,7 @@ MEANINGS = OWN | {
     BLOOD_GROUP: Meaning(
         "Blood group", "choice", answers={x: x for x in ("O", "A", "B", "AB")} | {"Not known": ""}
     ),
+    "cpra": Meaning("Their cPRA, from 0 to 100"),
     "slots": Meaning("When free to meet", "slots", is_shared=True),
     "budget": Meaning("Most {tests}", "number", answers=_EMPTY),
     "at_once": Meaning("{tests} at the same time", "number", answers=_UNLIMITED),
@@ -128,10 +129,12 @@ MEANINGS = OWN | {
 ONLY_IF = {
     **dict.fromkeys(("slots", "budget", "at_once", "probability"), "has_tests"),
     "sat_out": "is_rota",
-    **dict.fromkeys(("donor_of", PAIR, BLOOD_GROUP), "is_exchange"),
+    **dict.fromkeys(("donor_of", PAIR, BLOOD_GROUP, "cpra"), "is_exchange"),
 }
-NOT_IN_AN_EXCHANGE = {"capacity", "minimum", "within", "slots", "at_once", "rank", "cost"} | {
-    key for key, meaning in MEANINGS.items() if meaning.gives_pairs
+NOT_IN_AN_EXCHANGE = {
+    *("groups", "verdicts"),  # contents
+    *("capacity", "minimum", "within", "slots", "at_once", "rank", "cost"),
+    *(key for key, meaning in MEANINGS.items() if meaning.gives_pairs),
 }
 
 
@@ -161,7 +164,7 @@ CONTENTS = {
     "people": Contents(
         "{ones}: a row for each",
         {
-            "Who it is": "id name email submitted status donor_of pair blood_group only",
+            "Who it is": "id name email submitted status donor_of pair blood_group cpra only",
             **_OWN,
             "Their choices": "ranking picks rating ranks vetoes promised",
             "How many, and when": "capacity minimum within sat_out slots budget at_once",

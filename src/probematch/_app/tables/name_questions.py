@@ -1,5 +1,6 @@
 """The questions about names: who is meant by one that no table lists just so."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from probematch._app.tables.directory import Names
@@ -9,6 +10,7 @@ from probematch._io.description import Scalar
 
 LEFT_OUT, NEW, NOT_YET = "Leave it out", "Someone or something new", "Someone who may yet join"
 _ROW_LEFT_OUT: dict[str, Scalar] = {"Leave this row out": ""}
+_LONG_WORD = 5  # letters
 
 
 def about_a_name(
@@ -49,3 +51,31 @@ def about_an_id(word: str, names: Names, *, is_nobody: bool) -> Question | None:
     return Question(
         word=word, choices={NEW: word}, among=names, guess=meant, is_routine=bool(meant)
     )
+
+
+def about_slips(ids: Iterable[str]) -> dict[str, Question]:
+    """By id, the questions about one table's names that are a letter away from an earlier one.
+
+    Only a long word of a longer name counts, since Room A is no slip for Room B. Two words are a
+    letter apart if they agree once at most one letter is taken from each.
+
+    >>> list(about_slips(["Ann Rahimi", "Ann Rahmi", "Room A", "Room B", "Bo Rahmi"]))
+    ['Ann Rahmi']
+    """
+    first_with: dict[tuple[str, ...], str] = {}
+    questions = {}
+    for id_ in ids:
+        for form in _shortened(id_.casefold().split()):
+            if (earlier := first_with.setdefault(form, id_)) != id_:
+                choices: dict[str, Scalar] = {f"The same as “{earlier}”": earlier, NEW: id_}
+                questions[id_] = Question(word=id_, choices=choices)
+    return questions
+
+
+def _shortened(words: list[str]) -> Iterator[tuple[str, ...]]:
+    """A name of several words, and its forms without one letter of a long word."""
+    if len(words) > 1:
+        yield tuple(words)
+        for i, word in enumerate(words):
+            for j in range(len(word) if len(word) >= _LONG_WORD and word.isalpha() else 0):
+                yield (*words[:i], word[:j] + word[j + 1 :], *words[i + 1 :])

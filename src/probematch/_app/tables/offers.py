@@ -16,7 +16,7 @@ def contents_offered(workspace: Workspace) -> dict[str, str]:
     people = ["people:0", "people:1"] if workspace.has_two_sides else ["people"]
     others = (key for key in CONTENTS if key not in ("people", "whole"))
     keys = (key for key in others if key not in _ONLY_IF or getattr(workspace, _ONLY_IF[key]))
-    offered = [*people, *(x for x in keys if not (x == "groups" and workspace.is_exchange))]
+    offered = [*people, *(x for x in keys if applies(x, workspace))]
     return {key: contents_label(workspace, *split_contents(key)) for key in offered}
 
 
@@ -35,7 +35,7 @@ def split_contents(key: str) -> tuple[str, int | None]:
 
 
 def applies(key: str, workspace: Workspace) -> bool:
-    """Whether a column of this programme may have the meaning."""
+    """Whether a table of this programme may have these contents, or a column this meaning."""
     if workspace.is_exchange and key in NOT_IN_AN_EXCHANGE:
         return False
     return key not in ONLY_IF or bool(getattr(workspace, ONLY_IF[key]))

@@ -153,7 +153,8 @@ def _likely_contents(situation: Situation, upload: Upload) -> str:
         return kinds[0]
     if hint == "results" or (workspace.has_tests and is_feedback(upload.file, table)):
         is_headed = all(any(mentions(x, workspace.noun(y)) for x in table.header) for y in (0, 1))
-        return "worksheet" if table.named("result") and is_headed else "verdicts"
+        has_outcomes = is_headed and table.named("result")
+        return "worksheet" if has_outcomes or "verdicts" not in offered else "verdicts"
     if _has_a_row_for_each_pair(situation):
         if workspace.is_rota and not _CONFLICTS.search(name):
             return "must" if rule_named_by(name) == "must" else "history"

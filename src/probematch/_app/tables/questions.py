@@ -19,6 +19,7 @@ from probematch._app.tables.name_questions import (
     about_a_latecomer,
     about_a_name,
     about_an_id,
+    about_slips,
 )
 from probematch._app.tables.question import Question, answered
 from probematch._io.description import NEVER
@@ -107,9 +108,14 @@ class Questioner:
         if use.key == "id":
             names = self.others.named_by("own", mapping.side)
             blank = ids_of_no_recipient(mapping, self.profile)
-            found = (about_an_id(x, names, is_nobody=word_key(x) in blank) for x in words)
+            slips = about_slips(x for x in words if x not in names)
+            found = (
+                about_an_id(x, names, is_nobody=word_key(x) in blank) or slips.get(x) for x in words
+            )
             # The reader leaves out rows by one column, and refuses a joined id that is empty.
-            yield from (x for x in found if x and (x.among or not use.sources[1:]))
+            yield from (
+                x for x in found if x and not (use.sources[1:] and "" in x.choices.values())
+            )
             return
         names, stranger = self.everyone.named_by(meaning.names, mapping.side), None
         if meaning.introduces and CONTENTS[mapping.contents].lists_candidates:

@@ -46,7 +46,7 @@ def about_pairs(situation: Situation) -> Guesses:
     both = max(permutations(rivals, 2), key=lambda x: fit(x[0], 0) + fit(x[1], 1), default=())
     yield from zip(both, "ab", strict=False)
     for column in table.filled:
-        usual = likely_meaning(column.header)
+        usual = "result" if column.name.endswith("result") else likely_meaning(column.header)
         if situation.mapping.contents == "worksheet":
             is_carried = re.match(
                 rf"(?:{'|'.join(map(re.escape, workspace.sides))})_", column.header

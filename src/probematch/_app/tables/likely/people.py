@@ -49,6 +49,7 @@ _OWN_ADDRESS = re.compile(
     "(?:e?mail(?:address|id)?|username)"
 )
 _PART_OF_A_NAME = re.compile("(?:first|last|given|family|sur|fore)name")
+_IS_A_CPRA = re.compile(r"(?<![a-z])c?pra(?![a-z])", re.IGNORECASE)
 _GIVES_FOR = re.compile(r"\bfor\b|behalf|paired|intended|own|recipient|patient", re.IGNORECASE)
 
 
@@ -64,6 +65,8 @@ def about_people(situation: Situation) -> Guesses:
     for column in table.filled:
         if is_a_blood_group(column):
             yield column, BLOOD_GROUP
+        if _IS_A_CPRA.search(column.header):
+            yield column, "cpra"
         if key and workspace.is_exchange and side == 0 and _GIVES_FOR.search(column.header):
             yield from [(column, "donor_of")] if len(column.sample) > 8 or len(table) < 16 else []
         yield column, _ours(situation, column) or own_kind(situation, column)
