@@ -193,3 +193,33 @@ def test_a_stable_matching_goes_on_after_the_notices_and_after_a_name_is_typed_i
     page = client.text("match")
     assert "All 2 doctors are matched" in page
     assert "Choice 1 1 Choice 2 1" in page
+
+
+def volunteers(client, candidates):
+    client.begin("other", first="volunteer", second="site")
+    client.add("v.csv", "Name,Checked,Area\nAnn,yes,North\nBo,no,South\n", "people:0")
+    client.add("s.csv", "Site,Children,Area\nClub,yes,East\nPark,no,North\n", "people:1")
+    with Path("probematch.toml").open("a") as programme:
+        programme.write(f"\n[candidates]\n{candidates}\n")
+
+
+def test_a_pin_names_the_rules_that_it_breaks(client):
+    broken, kept = "volunteer.checked OR NOT site.children", "volunteer.area <> 'south' OR true"
+    volunteers(client, f'require = ["{kept}", "{broken}"]')
+    assert "do not allow" not in client.text("pair?rule=must&a=Ann&b=Club")
+    before = client.text("pair?rule=must&a=Bo&b=Club")
+    assert client.act("pair/accept", rule="must", a="Bo", b="Club") == ""
+    client.run("run/match")
+    assert f"A pin overrides them, and breaks: {broken} What else" in before
+    assert f"Bo and Club are pinned, although that breaks a rule: {broken}" in client.text("match")
+
+
+def test_the_match_says_when_another_aim_would_place_more(client):
+    weight = 'columns = { weight = "1 + 3 * shared(volunteer.area, site.area)" }'
+    volunteers(client, f'require = ["volunteer.checked OR NOT site.children"]\n{weight}')
+    client.run("run/match")
+    assert "1 of 2 volunteers are matched" in client.text("match")
+    assert "With another aim there could be 2 matches" in client.text("match")
+    assert client.save("aim", "0", was="weight", to="cardinality") == ""
+    client.run("run/match")
+    assert "With another aim" not in client.text("match")

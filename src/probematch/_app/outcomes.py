@@ -1,15 +1,19 @@
 """What the worker sends back of each kind of result: all that a page shows, and no pool."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from probematch._api.compare import ComparisonRow
+from probematch._api.match import match
 from probematch._api.notify import Notice
 from probematch._app.participants import Key, Participants
+from probematch._model.errors import ProbematchError, collecting_warnings
 from probematch._model.messages import Wording
+from probematch._model.pool import PairPool, Pool
 from probematch._solvers.explanation.option import reason_of
 from probematch._solvers.explanation.reasons import first_that_applies
 from probematch._views.blocks import Page
@@ -36,12 +40,14 @@ class Matched(Outcome):
         pairs: The two ids of each match.
         unplaced: Those who take part and have no match, by the reason.
         routes: Of an exchange, a line for each cycle and chain, and one on the waiting list.
+        most: How many matches another objective could give, if that is known, and otherwise 0.
     """
 
     pairs: list[tuple[str, str]]
     unplaced: dict[str, list[Key]]
     is_ranked: bool
     routes: Sequence[str]
+    most: int
 
 
 @dataclass(frozen=True)
@@ -91,4 +97,13 @@ def _matched(view: FinalMatchingView[Any], page: Page) -> Matched:
             unplaced.setdefault(reasons[reason[person.index]].text, []).append(person.key)
     is_ranked = bool(getattr(view.result, "profile", None))
     routes = [*view.lines(), view.remarks()] if isinstance(view, ExchangeMatchingView) else []
-    return Matched(page, list(zip(a, b, strict=True)), unplaced, is_ranked, routes)
+    most = _most_matches(view.pool) if unplaced else 0
+    return Matched(page, list(zip(a, b, strict=True)), unplaced, is_ranked, routes, most)
+
+
+def _most_matches(pool: Pool) -> int:
+    """A heaviest matching may leave out people who could be placed, even at no cost."""
+    if isinstance(pool, PairPool) and pool.goals[0] == "weight":
+        with suppress(ProbematchError), collecting_warnings([]):
+            return len(match(pool, objective="cardinality").pairs)
+    return 0

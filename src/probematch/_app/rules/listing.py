@@ -1,16 +1,20 @@
 """A programme's rules as the page lists them, and what a further one would do."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from probematch._app.document import Document
-from probematch._app.rules.answers import Answer
+from probematch._app.participants import Person
+from probematch._app.rules.answers import Answer, answers_of
 from probematch._app.rules.criteria import recognised, terms_of
 from probematch._app.rules.stating import LISTED_WEIGHT
 from probematch._app.wording import noting
 from probematch._app.workspace import Workspace, require_readable
 from probematch._io.origin import tables_of
-from probematch._model.errors import InputError, counted
+from probematch._model.errors import InputError, collecting_warnings, counted
+from probematch._model.expressions.evaluate import columns_read, evaluate
 from probematch._model.expressions.removal import Removal
 
 
@@ -49,6 +53,24 @@ def conditions_of(workspace: Workspace, answers: Mapping[str, Answer]) -> list[L
         removal = _removal(workspace, removals[place], "Rules") if place in removals else Preview()
         listed.append(ListedRule(text, sentence, removal.effect, removal.left_alone))
     return listed
+
+
+def conditions_broken(
+    workspace: Workspace, pairs: Sequence[tuple[Person, Person]]
+) -> list[list[str]]:
+    """The conditions on people that each pair fails. The pairs need not be candidates."""
+    broken: list[list[str]] = [[] for _ in pairs]
+    a, b = (np.array([pair[end].index for pair in pairs], np.int32) for end in (0, 1))
+    scope = replace(workspace.pool.scope(), a=a, b=b, pairs={})
+    for rule in conditions_of(workspace, answers_of(workspace)) if pairs else ():
+        if not all("." in name for name in columns_read(rule.expression)):
+            continue  # the pool has no columns of a pair that is no candidate
+        with collecting_warnings([]):
+            ways = (scope, scope.swapped()) if scope.has_one_side else (scope,)
+            flags = [evaluate(each, rule.expression, "").tolist() for each in ways]
+        for own, *holds in zip(broken, *flags, strict=True):
+            own += [] if all(holds) else [rule.sentence or rule.expression]
+    return broken
 
 
 def points_of(workspace: Workspace, answers: Mapping[str, Answer]) -> list[ListedRule]:

@@ -15,7 +15,7 @@ from probematch._app.participants import Person
 from probematch._app.profiles import Profiles
 from probematch._app.rendering import render, step
 from probematch._app.rules.answers import answers_of
-from probematch._app.rules.listing import conditions_of
+from probematch._app.rules.listing import conditions_broken, conditions_of
 from probematch._app.serving import action, jobs
 from probematch._app.steps.aims import aims_offered, goals_stated
 from probematch._app.tasks import Task
@@ -86,6 +86,8 @@ def match(workspace: Workspace) -> str:
         is_ranked = outcome.is_ranked or workspace.is_stable
         ranks = profiles.ranks_of(outcome.pairs, lead) if is_ranked else [None] * len(ends)
         matches = list(map(_Match, ends, positions, ranks))
+        pinned = [each.ends for each in matches if pool.must[each.position]]
+        broken = zip(pinned, conditions_broken(workspace, pinned), strict=True)
         if not workspace.is_exchange:
             matches = [replace(x, ends=x.ends[::-1]) if lead else x for x in matches]
             matches.sort(key=lambda each: each.ends[0].label.casefold())
@@ -97,6 +99,7 @@ def match(workspace: Workspace) -> str:
             "profiles": profiles,
             "ranks": _ranks(matches) if is_ranked else {},
             "moves": _moves_since_kept(workspace, outcome),
+            "overriding": [(both, sentences) for both, sentences in broken if sentences],
             "shows_points": has_weights(pool.weight),
         }
     return render("match.html", workspace, **context)

@@ -13,6 +13,7 @@ from probematch._app.moves import moves_between
 from probematch._app.own_tables import add_pairs
 from probematch._app.profiles import Profiles
 from probematch._app.rendering import render, step
+from probematch._app.rules.listing import conditions_broken
 from probematch._app.serving import action, jobs, url
 from probematch._app.steps.match import keep_matches, match_command, start_match
 from probematch._app.tables.from_blocks import stated_tables
@@ -53,6 +54,8 @@ def pair(workspace: Workspace) -> str:
         pin=pin,
         ends=ends,
         refusal=refusal,
+        is_ruled_out=workspace.pool.find([pin.a], [pin.b])[0] < 0 and not refusal,
+        broken=conditions_broken(workspace, [ends])[0],
         present=present.outcome,
         trial=trial,
         moves=moves,
