@@ -188,7 +188,7 @@ def test_a_stable_matching_goes_on_after_the_notices_and_after_a_name_is_typed_i
     client.run("notices/matches")
     row = {"file": "h.csv", "sheet": "", "token": "", "line": "3", "was": '["Oak", "Ann Lee", ""]'}
     answer = client.post("rows", data=row | {"cell": ["Oak", "Ann Lee", "Bo Ng"]}).json
-    assert Draft(client, answer["go"]).confirm(consenting=True) == ""
+    assert Draft(client, answer["go"]).confirm() == ""
     client.run("run/match")
     page = client.text("match")
     assert "All 2 doctors are matched" in page

@@ -213,3 +213,57 @@ def test_python_keeps_the_matches_that_the_programme_file_names(forms):
     pool = pm.read_pool("p.toml")
     assert pm.match(pool).pairs == [("ann", "bo")]
     assert pm.match(pool, keep=None).pairs == [("bo", "cy")]
+
+
+def test_an_explanation_uses_the_programmes_words_and_names(desk):
+    desk.write("people.csv", "id,name\nx,Ann\ny,Bo\nz,Cy\n")
+    desk.write("w.csv", "a,b,result\nx,y,passed\nx,z,failed\n")
+    desk.write(
+        "p.toml",
+        """version = 1
+        words = { test = "trial lesson" }
+        people = [{ file = "people.csv", columns = { id = "id", name = "name" } }]
+        results = [{ file = "w.csv" }]""",
+    )
+    words = desk.run("explain p.toml x").words
+    assert "x (Ann) is matched with y (Bo)" in words
+    assert "z: It failed its trial lesson." in words
+
+
+def by_names(desk, pairs, columns='walker = "W", dog = "D"', top=""):
+    desk.write("w.csv", "id,name\nw1,Ann\nw2,Max\nw3,Bo\nw4,Bo\n")
+    desk.write("d.csv", "id\nMax\nRex\n")
+    desk.write("p.csv", "W,D\n" + pairs)
+    return desk.write(
+        "p.toml",
+        f"""version = 1
+        sides = ["walker", "dog"]
+        people = [
+          {{ file = "w.csv", side = "walker", columns = {{ id = "id", name = "name" }} }},
+          {{ file = "d.csv", side = "dog", columns = {{ id = "id" }} }},
+        ]
+        pairs = [{{ file = "p.csv", columns = {{ {columns} }} }}]
+        {top}""",
+    )
+
+
+def test_a_name_stands_for_its_id_unless_it_is_an_id_on_the_other_side(desk):
+    with pytest.warns(pm.ProbematchWarning) as caught:
+        assert pm.read_pool(by_names(desk, "ANN,Max\n")).pairs == [("w1", "Max")]
+    assert any("'ANN' as 'w1'" in str(each.message) for each in caught)
+
+
+def test_a_name_that_two_have_is_refused(desk):
+    assert "'w3' and 'w4' are each called 'Bo'" in desk.refused(f"match {by_names(desk, 'Bo,Rex')}")
+
+
+@pytest.mark.parametrize("source", ["all", "listed"])
+def test_ends_that_are_stated_the_wrong_way_round_are_refused(desk, source):
+    file = by_names(desk, "w1,Rex\n", 'walker = "D", dog = "W"', f'candidates.from = "{source}"')
+    assert "Swap the" in desk.refused(f"match {file}")
+
+
+def test_a_forbidden_pair_with_a_reason_is_forbidden_either_way_round(desk):
+    columns = 'walker = "D", dog = "W", why = "W", rule = { value = "never" }'
+    pool = pm.read_pool(by_names(desk, "w1,Rex\n", columns))
+    assert pool.name(pool.never) == [("w1", "Rex")]

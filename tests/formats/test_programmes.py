@@ -34,18 +34,3 @@ def test_a_programme_gets_its_answer(desk, case):
         assert unordered(key, run.json[key]) == unordered(key, value)
     assert run.status == 0
     assert all(words in run.err for words in case.get("warning", []))
-
-
-def test_an_explanation_uses_the_programmes_words_and_names(desk):
-    desk.write("people.csv", "id,name\nx,Ann\ny,Bo\nz,Cy\n")
-    desk.write("w.csv", "a,b,result\nx,y,passed\nx,z,failed\n")
-    desk.write(
-        "p.toml",
-        """version = 1
-        words = { test = "trial lesson" }
-        people = [{ file = "people.csv", columns = { id = "id", name = "name" } }]
-        results = [{ file = "w.csv" }]""",
-    )
-    words = desk.run("explain p.toml x").words
-    assert "x (Ann) is matched with y (Bo)" in words
-    assert "z: It failed its trial lesson." in words

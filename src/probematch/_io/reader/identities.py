@@ -1,12 +1,13 @@
 """Who is meant in each row: the tables with their ids spelt alike, and their common roster."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 
 from probematch._io.options import ReaderOptions
+from probematch._io.reader.aliases import Aliases
 from probematch._io.reader.cells import ListCell, items_of
 from probematch._io.reader.listing import Listing
 from probematch._io.reader.roster import Roster, Sides
@@ -38,9 +39,11 @@ class PeopleTable:
     is_listed: bool = True
 
 
-def spelt_people(table: PeopleTable, spellings: Spellings) -> PeopleTable:
+def spelt_people(table: PeopleTable, spellings: Spellings, aliases: Aliases) -> PeopleTable:
     rows = table.rows
     ids = read_ids(rows.table, "id")
+    if table.is_listed and not table.holds_groups:
+        ids = respelt(ids, aliases.meant_by(ids.distinct, rows.table.name))
     renamed = spellings.add(rows.table.name, [ids.distinct], is_exact=not table.is_listed)
     return replace(table, rows=rows.with_cells("id", respelt(ids, renamed)))
 
@@ -60,7 +63,12 @@ def spelt_own_recipients(table: PeopleTable, spellings: Spellings) -> tuple[Peop
 
 
 def spelt_listing(
-    listing: Listing, spellings: Spellings, *, has_two_sides: bool, allows_lone_ends: bool
+    listing: Listing,
+    spellings: Spellings,
+    aliases: Aliases,
+    *,
+    has_two_sides: bool,
+    allows_lone_ends: bool,
 ) -> Listing:
     """The listing with its ids checked, and spelt as earlier tables spell them."""
     may_be_empty = {"a": allows_lone_ends, "b": allows_lone_ends or "donor_of" in listing.rows}
@@ -71,12 +79,22 @@ def spelt_listing(
             rows = rows.with_cells(name, ids)
         return rows
 
-    def spelt(rows: Rows, names: Sequence[str]) -> Rows:
-        for name in filter(rows.__contains__, names):
-            rows = rows.with_cells(name, respelt(rows[name], renamed))
-        return rows
-
     ends, author = ("a", "b", "donor_of"), [listing.author] if listing.author else []
+
+    def spelt(listing: Listing, renamed: Mapping[str, str]) -> Listing:
+        def in_columns(rows: Rows, names: Sequence[str]) -> Rows:
+            for name in filter(rows.__contains__, names):
+                rows = rows.with_cells(name, respelt(rows[name], renamed))
+            return rows
+
+        declared_a, declared_b = ([renamed.get(x, x) for x in ids] for ids in listing.declared)
+        return replace(
+            listing,
+            answers=None if listing.answers is None else in_columns(listing.answers, author),
+            rows=in_columns(listing.rows, ends),
+            declared=(declared_a, declared_b),
+        )
+
     declared_a, declared_b = (list(map(as_id, ids)) for ids in listing.declared)
     listing = replace(
         listing,
@@ -84,16 +102,12 @@ def spelt_listing(
         rows=checked(listing.rows, ends),
         declared=(declared_a, declared_b),
     )
+    file = listing.rows.table.name
+    if aliases.ids and not listing.is_format:
+        listing = spelt(listing, aliases.meant_by(sorted(listing.ids()), file))
     a, b = listing.under("a"), listing.under("b")
     sides = (a, b) if has_two_sides else ([*a, *b],)
-    renamed = spellings.add(listing.rows.table.name, *sides, is_exact=listing.is_format)
-    declared_a, declared_b = ([renamed.get(x, x) for x in ids] for ids in listing.declared)
-    return replace(
-        listing,
-        answers=None if listing.answers is None else spelt(listing.answers, author),
-        rows=spelt(listing.rows, ends),
-        declared=(declared_a, declared_b),
-    )
+    return spelt(listing, spellings.add(file, *sides, is_exact=listing.is_format))
 
 
 def stated_sides(table: PeopleTable, names: Sequence[str], *, is_strict: bool) -> Sides:
@@ -155,6 +169,7 @@ class Identities:
     people: Sequence[PeopleTable]
     who: Sequence[Ints]  # for each table of people, by row
     stated_side: Sequence[Sides]  # likewise
+    aliases: Aliases = field(default_factory=Aliases)
 
     @classmethod
     def of(
@@ -168,9 +183,13 @@ class Identities:
     ) -> Self:
         """If `is_closed`, a side that has a table of people has no other participants."""
         spellings, two = Spellings(options.ids), sides is not None
-        people = [spelt_people(table, spellings) for table in people]
+        named = ((x.rows, x.side) for x in people if not x.holds_groups and options.ids != "exact")
+        aliases = Aliases.of(named)
+        people = [spelt_people(table, spellings, aliases) for table in people]
         listings = [
-            spelt_listing(x, spellings, has_two_sides=two, allows_lone_ends=options.has_arrivals)
+            spelt_listing(
+                x, spellings, aliases, has_two_sides=two, allows_lone_ends=options.has_arrivals
+            )
             for x in listings
         ]
         names = sides or ("a", "b")
@@ -208,7 +227,7 @@ class Identities:
             np.where(own, roster.numbers(table.rows["id"], 1), roster.numbers(table.rows["id"], 0))
             for table, own in zip(people, sets, strict=True)
         ]
-        return cls(roster, spellings, listings, people, who, stated)
+        return cls(roster, spellings, listings, people, who, stated, aliases)
 
 
 def _add_by_side(ids: Sequence[set[str]], rows: Rows, sides: Sides) -> None:

@@ -6,7 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
-from probematch._io.description import VERDICT_ENDS, Block, Groups, Pairs, Programme, Results
+from probematch._io.description import (
+    NEVER,
+    VERDICT_ENDS,
+    Block,
+    Column,
+    Groups,
+    Pairs,
+    Programme,
+    Results,
+)
 from probematch._io.description import People as PeopleBlock
 from probematch._io.options import ReaderOptions
 from probematch._io.reader.blocks import people_of, rows_of
@@ -167,8 +176,7 @@ class Job:
         return [[self._referred(listing)] for listing in ends]
 
     def _referred(self, listing: Listing) -> PairRows:
-        roster, mode = self.known.roster, self.options.ids
-        return referred_pairs(listing, roster, mode, is_exchange=self.is_exchange)
+        return referred_pairs(listing, self.known, self.options.ids, is_exchange=self.is_exchange)
 
     @staticmethod
     def _by_row(facts: Facts, by_table: Sequence[bool]) -> Mask:
@@ -184,7 +192,8 @@ class Job:
         of_rules = [
             block
             for block in blocks
-            if (others := block.columns.keys() - ends) and others <= {*RULE_COLUMNS}
+            if (others := block.columns.keys() - ends)
+            if others <= {*RULE_COLUMNS} or block.columns.get("rule") == Column(value=NEVER)
             if not block.matrix and block.position is None
         ]
         if len(of_rules) < len(blocks) or self.takes_all:

@@ -11,7 +11,7 @@ from probematch._io.reader.listing import Listing
 from probematch._io.reader.marks import Marks, take_marks
 from probematch._io.reader.roster import UNKNOWN, Roster
 from probematch._io.reader.rows import Rows
-from probematch._io.reader.spelling import ids_among, near_miss, refuse_slips, slip_error
+from probematch._io.reader.spelling import ids_among, near_miss, refuse_slips, respelt, slip_error
 from probematch._io.reader.stack import Stack
 from probematch._io.reader.submissions import LATER_ROW_COUNTS, SUBMITTED, latest_rows
 from probematch._io.tables.table import quoted
@@ -73,7 +73,7 @@ def listed_pairs(
 
 
 def referred_pairs(
-    listing: Listing, roster: Roster, mode: str | None, *, is_exchange: bool
+    listing: Listing, known: Identities, mode: str | None, *, is_exchange: bool
 ) -> PairRows:
     """The rows of a table that only refers to participants, as a list of rules does.
 
@@ -81,8 +81,11 @@ def referred_pairs(
     slip or is a promise.
     """
     rows, marks = take_marks(listing.rows, heeds_results=False)
+    roster = known.roster
     everyone = roster.index[0].keys() | roster.index[1]
+    meant = known.aliases.meant_by(sorted(listing.ids()), rows.table.name)
     for end in "ab":
+        rows = rows.with_cells(end, respelt(rows[end], meant))
         rows = rows.with_cells(end, ids_among(rows.table, end, everyone, mode))
     a, b = roster.numbers(rows["a"], 0), roster.numbers(rows["b"], 1)
     other_a, other_b = roster.numbers(rows["b"], 0), roster.numbers(rows["a"], 1)
@@ -121,6 +124,12 @@ def _ends(listing: Listing, roster: Roster) -> tuple[Ints, Ints]:
 
 def _check_strangers(rows: Rows, a: Ints, b: Ints, roster: Roster, mode: str | None) -> None:
     """Where the tables of people say who takes part, a table of pairs may name others."""
+    is_reversed = (roster.numbers(rows["b"], 0) != UNKNOWN) & (
+        roster.numbers(rows["a"], 1) != UNKNOWN
+    )
+    if is_reversed.any() and ((a == UNKNOWN) | (b == UNKNOWN)).all():
+        columns = in_prose([quoted(rows.table.title(end)) for end in "ab"])
+        raise rows.table.header_error(f"{columns} each hold the other side's ids. Swap the two")
     names: set[str] = set()
     for end, numbers, known in zip("ab", (a, b), roster.index, strict=True):
         own = set(rows[end].take(numbers == UNKNOWN).distinct) - {""}

@@ -92,6 +92,9 @@ def check_rows(
         for typed, meant in (is_stranger, lacks_row), (has_withdrawn, is_paired):
             if slip := near_miss(ids[typed], ids[meant].tolist()):
                 rows = people.rows_of(typed & (ids == slip[0]))
+                if slip[0] == slip[1]:
+                    fault = f"{quoted(slip[0])} is on one side here, but on the other in the pairs"
+                    raise stack.error(rows, f"{fault}. Swap the pairs' ends, or correct the side")
                 raise slip_error(stack.location(rows, "id"), *slip)
     name = " and ".join(dict.fromkeys(x.rows.table.name for x in people.tables if x.is_listed))
     # A table that lists only those who have left is not meant to list everyone.
