@@ -5,6 +5,7 @@ import tomllib
 from pathlib import Path
 
 import pytest
+import tomlkit
 
 import probematch as pm
 from workloads.sheets import as_xlsx
@@ -218,3 +219,55 @@ def test_a_column_that_names_the_other_side_leaves_a_roster_a_roster(desk):
     never = "Helper,Helped\nt0@x.org,l1@x.org\nt1@x.org,l2@x.org\n"
     programme = proposed(desk, learners=learners, teachers=TEACHERS, never=never)
     assert [block["file"] for block in programme["people"]] == ["learners.csv", "teachers.csv"]
+
+
+PEN_FRIENDS = "Email,Your name,Town\n" + "".join(
+    f"{name.lower()}@x.org,{name} Lee,Bath\n" for name in ("Ann", "Bo", "Cy", "Di", "Eve")
+)
+
+
+def follow_advice(file, column):
+    document = tomlkit.parse(Path("probematch.toml").read_text())
+    (block,) = (x for x in (*document["people"], *document.get("pairs", ())) if x["file"] == file)
+    block["columns"].update(column)
+    Path("probematch.toml").write_text(tomlkit.dumps(document))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_side_lists_may_go_by_names_where_the_ids_are_addresses(desk, seed):
+    files = {
+        "form": PEN_FRIENDS,
+        "gone": "Name,Date left\nEve Lee,2027-01-04\n",
+        "apart": "Person,Not with,Reason\nAnn Lee,Bo Lee,cousins\nCy Lee,Ann Lee,fell out\n",
+    }
+    proposed(desk, **dict(random.Random(seed).sample(list(files.items()), 3)))
+    text = Path("probematch.toml").read_text()
+    assert text.count("doubt_") == 2
+    follow_advice("gone.csv", {"status": {"value": "withdrawn"}})
+    follow_advice("apart.csv", {"rule": {"value": "never"}})
+    settle()
+    assert matched(desk) == pairs("ann@x.org-di@x.org bo@x.org-cy@x.org")
+
+
+def test_a_list_of_leavers_is_not_the_second_side(desk):
+    gone = "Email,Why\nt1@x.org,moved\n"
+    programme = proposed(desk, teachers=TEACHERS, gone=gone, learners=LEARNERS)
+    assert [block["side"] for block in programme["people"]] == ["teacher", "teacher", "learner"]
+
+
+def test_lists_with_no_id_in_common_keep_their_ends(desk):
+    must, never = "Helper,Helped\nt0@x.org,l0@x.org\n", "Helped,Helper\nl1@x.org,t1@x.org\n"
+    programme = proposed(desk, teachers=TEACHERS, learners=LEARNERS, must=must, never=never)
+    assert [block["columns"]["teacher"] for block in programme["pairs"]] == ["Helper", "Helper"]
+    assert matched(desk) == pairs("t0@x.org-l0@x.org t1@x.org-l2@x.org t2@x.org-l1@x.org")
+
+
+def test_numbered_rows_are_known_by_their_headers(desk):
+    programme = proposed(
+        desk,
+        objections="Reg No,Game No,Why\n41,1,son plays\n42,2,own club\n",
+        games="Game No,Home\n1,Elland\n2,Elland\n3,Denby\n",
+        referees="Reg No,Name\n41,Ann\n42,Bo\n43,Cy\n",
+    )
+    assert [block["columns"]["id"] for block in programme["people"]] == ["Game No", "Reg No"]
+    assert [block["file"] for block in programme["pairs"]] == ["objections.csv"]

@@ -8,7 +8,8 @@ from probematch._io.proposer.choices import ASKS_FOR_AN_ORDER, IS_A_VETO, Rankin
 from probematch._io.proposer.init.own_columns import typed
 from probematch._io.proposer.init.pair_entries import Entry, is_only_a_rule, pair_entries
 from probematch._io.proposer.init.people_entries import members, people_entry
-from probematch._io.proposer.init.survey import PairSource, Survey, role_column
+from probematch._io.proposer.init.sources import PairSource, role_column
+from probematch._io.proposer.init.survey import Survey
 from probematch._io.proposer.known import Known
 from probematch._io.proposer.labels import name_of
 from probematch._io.proposer.profile import id_key
@@ -18,7 +19,7 @@ from probematch._model.messages import Message
 _VAGUE = ("a", "b", "row", "column", "chooser", "choice", "preference")
 _MOSTLY = 0.5  # of a column's distinct values, this share are ids if it names participants
 _LOWER_ROW_COUNTS = (
-    "two rows have one id, and no time says which is later, so `submitted` lets the lower one "
+    "two rows have one id, and no time says which is later, so `submitted` lets the lower row "
     "count. If they are different people, take the id from a column that tells them apart"
 )
 
@@ -37,7 +38,9 @@ def draft_of(survey: Survey) -> Draft:
     under = _two_sides(survey)
     for source in survey.people:
         if under is not None and source.side is None and not members(source, survey):
-            source.side = _side_of(source.ids.ids, under)
+            source.side = _side_of(source.names, under)
+            if source.side is not None:  # so that later lists need not share an id with the first
+                under[source.side] = under[source.side] | source.names
     sides = None if under is None else _side_names(survey, under)
     known = Known(([sides[0]], [sides[1]]) if sides else ([], []), lambda: under or [])
     pairs = pair_entries(survey, under, sides)
@@ -81,9 +84,9 @@ def _two_sides(survey: Survey) -> list[set[str]] | None:
     if survey.pairs:
         pairs = next((x for x in survey.pairs if x.sides), survey.pairs[0])
         a, b = map(set, pairs.under)
-        is_one_table = any(x.ids.ids & a and x.ids.ids & b for x in survey.people)
+        is_one_table = any(x.names & a and x.names & b for x in survey.people)
         return [a, b] if pairs.sides or (a.isdisjoint(b) and not is_one_table) else None
-    people = [x for x in survey.people if not members(x, survey)]
+    people = [x for x in survey.people if not (members(x, survey) or survey.roster_of(x))]
     if len(people) == 1:
         roles = role_column(people[0])
         if roles is None or len(roles.sample) != 2 or roles.has_gaps:
@@ -100,7 +103,7 @@ def _two_sides(survey: Survey) -> list[set[str]] | None:
         advice = "If they are the same participants, delete `sides` and each `side`"
         second.doubts.append(second.table.at_header(fault + advice))
     first.side, second.side = 0, 1
-    return [first.ids.ids, second.ids.ids]
+    return [first.names, second.names]
 
 
 def _side_of(ids: set[str], under: Sequence[set[str]]) -> int | None:

@@ -13,6 +13,7 @@ from probematch._io.tables.grid import Grid
 from probematch._io.tables.text_column import TextColumn
 
 _ID = re.compile(r"(?:\b|_)[iI]d$|ID$|[a-z]Id$")
+_NUMBER = re.compile(r"\w (?:no|number|ref|code)\.?$", re.IGNORECASE)  # as in "Reg No"
 _RULE_NAMES = {
     NEVER: re.compile("never|conflict|avoid|forbid|exclu|history|past|previous", re.IGNORECASE),
     "must": re.compile("must|promis|fixed", re.IGNORECASE),
@@ -72,6 +73,7 @@ def key_of(table: TableProfile) -> list[ColumnProfile]:
     rivals = [x for x in (*usual, *keys) if x in keys]
     texts = [column for column in rivals if not column.is_numeric]
     stated = [x for x in rivals if is_title(x.header) or x.holds_addresses or _ID.search(x.header)]
+    stated[:0] = [x for x in keys if x is table.filled[0] and _NUMBER.search(x.header)]
     if stated or not texts:
         return stated[:1]
     names = [x for x in table.filled if x.name.endswith("name") and not x.has_gaps]

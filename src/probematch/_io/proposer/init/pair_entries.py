@@ -10,7 +10,8 @@ from probematch._io.proposer.context import Context
 from probematch._io.proposer.ends import is_signed
 from probematch._io.proposer.init.evidence import rule_named_by
 from probematch._io.proposer.init.own_columns import key_words, own_columns_of
-from probematch._io.proposer.init.survey import PairSource, Survey, is_feedback, sources_of
+from probematch._io.proposer.init.sources import PairSource
+from probematch._io.proposer.init.survey import Survey, is_feedback, sources_of
 from probematch._io.proposer.labels import is_time, name_of
 from probematch._io.proposer.sides import OUR_COLUMNS
 from probematch._model.messages import Message
@@ -157,7 +158,8 @@ def _as_facts(source: PairSource, survey: Survey, earlier: Sequence[Entry]) -> E
     if is_bare and len(table) < sum(len(x.ids.ids) for x in survey.people):
         doubts.append(
             table.at_header("these few pairs are taken as the ones that may be matched. If they ")
-            + 'must never be, add the column `rule = { value = "never" }`'
+            + 'must never be, add the column `rule = { value = "never" }`, or "must" if they '
+            + "are promised"
         )
     times = [x for x in table.filled if names_a_time(x.header)]
     if block.matrix and len(times) > 1 and all(column.is_flag for column in times):

@@ -9,7 +9,8 @@ from probematch._io.proposer.claims import Claims
 from probematch._io.proposer.context import Context
 from probematch._io.proposer.init.own_columns import may_be_a_list, own_columns_of
 from probematch._io.proposer.init.pair_entries import Entry
-from probematch._io.proposer.init.survey import PeopleSource, Survey, role_column
+from probematch._io.proposer.init.sources import PeopleSource, role_column
+from probematch._io.proposer.init.survey import Survey
 from probematch._io.proposer.known import Known
 from probematch._io.proposer.labels import has_header, is_time
 from probematch._io.proposer.people import claim_people, stated_people
@@ -41,6 +42,8 @@ def people_entry(
     if len(source.ids.ids) < len(table) and not is_group:
         columns["submitted"] = time_of_rows(table, context)
     columns |= _further_columns(claims, source, survey, {*columns, *(sides or ())})
+    if (roster := survey.roster_of(source)) and "status" not in columns:
+        _doubt_leavers(source, roster, context)
     totals = [x for x in source.ids.sample if re.fullmatch("(?:grand )?totals?:?", x, re.I)]
     skip = {str(source.ids.source): totals} if totals else {}
     if is_group:
@@ -53,7 +56,7 @@ def people_entry(
 
 def members(groups: PeopleSource, survey: Survey) -> list[tuple[PeopleSource, ColumnProfile]]:
     """The tables whose rows lie within this one's, each with the column that says so."""
-    if any(groups.ids.ids & ids for source in survey.pairs for ids in source.under):
+    if any(groups.names & ids for source in survey.pairs for ids in source.under):
         return []
     return [
         (source, column)
@@ -75,6 +78,13 @@ def _doubt_key(source: PeopleSource, context: Context) -> None:
         context.doubt(table.at_header(fault + "and give the columns by number"))
     elif len(source.key) > 1 and not all(column.name.endswith("name") for column in source.key):
         context.doubt(table.at_header(f"do {key} together say who each row is about?"))
+
+
+def _doubt_leavers(source: PeopleSource, roster: PeopleSource, context: Context) -> None:
+    if 2 * len(source.ids.ids) < len(roster.ids.ids):
+        fault = f"it lists only a few of those in {roster.files[0]}. If they have withdrawn, "
+        way = 'add the column `status = { value = "withdrawn" }`'
+        context.doubt(source.table.at_header(fault + way))
 
 
 def _claim_side(claims: Claims, source: PeopleSource, *, has_sides: bool) -> None:

@@ -4,7 +4,6 @@ import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 from probematch._io.description import VERDICT_ENDS, Pairs, as_columns
 from probematch._io.options import ReaderOptions
@@ -12,10 +11,16 @@ from probematch._io.proposer.context import Context
 from probematch._io.proposer.ends import ends_in, is_signed
 from probematch._io.proposer.init.evidence import (
     header_line,
-    joined,
     key_of,
     likely_layout,
     rule_named_by,
+)
+from probematch._io.proposer.init.sources import (
+    PairSource,
+    PeopleSource,
+    is_same_form,
+    joined_exports,
+    role_column,
 )
 from probematch._io.proposer.known import Known
 from probematch._io.proposer.labels import name_of
@@ -23,13 +28,12 @@ from probematch._io.proposer.layout import layout_of
 from probematch._io.proposer.pair_list import propose_pair_list
 from probematch._io.proposer.pairs import pairs_in
 from probematch._io.proposer.profile import ColumnProfile, TableProfile, first_wide_line
-from probematch._io.proposer.roles import are_roles, role_of
+from probematch._io.proposer.roles import are_roles
 from probematch._io.reader.blocks import rows_of
 from probematch._io.reader.formats import is_own_format
 from probematch._io.reader.inputs import Inputs
 from probematch._io.reader.locating import fitting_headers
 from probematch._io.tables.grid import Grid
-from probematch._io.tables.text_column import TextColumn
 from probematch._model.errors import InputError, ProbematchWarning
 from probematch._model.messages import Message
 
@@ -38,44 +42,6 @@ _IS_IT_AN_EDGE_LIST = (
     "whether a weight is in fact a probability"
 )
 _VALUED = {"weight", "cost", "probability", "rank", "result", "rule", "conflict", "donor_of"}
-
-
-@dataclass
-class PairSource:
-    """A block of pairs, whose ends are still called a and b, with the evidence for it."""
-
-    block: Pairs
-    under: list[set[str]]  # the ids at each end, as `id_key` gives them
-    sides: tuple[str, str] | None = None
-    table: TableProfile | None = None  # unless it is in a format of its own
-    doubts: list[Message] = field(default_factory=list)
-
-
-@dataclass(eq=False)
-class PeopleSource:
-    """A table with a row for each participant, perhaps in several exports."""
-
-    files: list[str]
-    table: TableProfile
-    key: list[ColumnProfile]
-    read: set[int | str]  # the columns that give pairs
-    doubts: list[Message]
-    side: int | None = None
-
-    @cached_property
-    def ids(self) -> ColumnProfile:
-        return joined(self.key)
-
-    @property
-    def file(self) -> str | list[str]:
-        return self.files if len(self.files) > 1 else self.files[0]
-
-    @property
-    def role(self) -> str | None:
-        """What its participants are, by the header of their ids or by the table's name."""
-        names = re.findall(r"[^\W\d_]+", " ".join(name_of(x, self.table.grid) for x in self.files))
-        words = [self.ids.header, *(name.casefold().removesuffix("s") for name in names)]
-        return next(filter(None, map(role_of, words)), None)
 
 
 @dataclass
@@ -91,7 +57,17 @@ class Survey:
     def ids(self) -> set[str]:
         """Everyone whom the tables so far have named."""
         paired = (ids for source in self.pairs for ids in source.under)
-        return set().union(*paired, *(source.ids.ids for source in self.people))
+        return set().union(*paired, *(source.names for source in self.people))
+
+    def roster_of(self, source: PeopleSource) -> PeopleSource | None:
+        """The longer table that lists the same participants, if this one only says more of them."""
+        for other in sorted(self.people, key=lambda x: -len(x.ids.ids)):
+            if other is source:
+                break
+            has_one_role = len({source.role, other.role} - {None}) < 2
+            if has_one_role and other.lists(source.ids):
+                return other
+        return None
 
     def add_files(self, files: Sequence[str]) -> None:
         unknown: list[tuple[str, Grid]] = []
@@ -170,27 +146,31 @@ class Survey:
         paired = set().union(*(ids for source in self.pairs for ids in source.under))
         for source in sorted(self.people, key=lambda x: len(x.table.filled)):
             (file,), table = source.files, source.table
-            rosters = [x.ids.ids for x in self.people if x.table.header != table.header]
-            rosters = [ids for ids in rosters if ids & paired or not paired]  # else it has groups
-            listed, is_a_rule = set().union(*rosters), rule_named_by(name_of(file, table.grid))
+            rosters = [
+                x
+                for x in self.people
+                if x.table.header != table.header
+                if x.names & paired or not paired  # or else it lists groups
+            ]
+            is_a_rule = rule_named_by(name_of(file, table.grid)) is not None
             ends = [
                 column
                 for column in table.filled
-                if column.share_in(listed) >= 0.5 and not column.has_gaps
-                if is_a_rule or not column.is_numeric  # numbers may be ids by chance
+                if not column.has_gaps
+                if any(x.lists(column, by_numbers=is_a_rule) for x in rosters)
             ]
-            if len(ends) == 2 and source.key[0] in ends and not source.read:
+            if len(ends) == 2 and source.may_be_a_list_of(ends):
                 self.people.remove(source)
                 self._add_list(file, table, ends, Context(ReaderOptions()))
 
     def _join_exports(self) -> None:
         exports, self.people = self.people, []
         for new in exports:
-            alike = (i for i, earlier in enumerate(self.people) if _is_same_form(earlier, new))
+            alike = (i for i, earlier in enumerate(self.people) if is_same_form(earlier, new))
             if (i := next(alike, None)) is None:
                 self.people.append(new)
             else:
-                self.people[i] = _joined(self.people[i], new)
+                self.people[i] = joined_exports(self.people[i], new)
 
     def _add_by_ids(self, file: str, grid: Grid) -> None:
         context = Context(ReaderOptions())
@@ -212,23 +192,11 @@ class Survey:
         self, file: str, table: TableProfile, ends: Sequence[ColumnProfile], context: Context
     ) -> None:
         """Its headers name two sides, unless one table of participants holds both ends."""
+        rosters = (x for x in self.people if role_column(x) is None)
+        if any(all(end.ids & x.names for end in ends) for x in rosters):
+            context = replace(context, options=ReaderOptions(sides="one"))
         proposed = propose_pair_list(table, Pairs(file=file), context, {"a": ends[0], "b": ends[1]})
-        is_one_side = any(
-            all(end.ids & x.ids.ids for end in ends) and role_column(x) is None for x in self.people
-        )
-        self.add_pairs(
-            proposed.blocks[0], None if is_one_side else proposed.sides, table, context.doubts
-        )
-
-
-def role_column(source: PeopleSource) -> ColumnProfile | None:
-    """A column that says which side each row is on."""
-    for column in source.table.filled:
-        has_roles = sum(bool(role_of(word)) for word in column.sample) > 1 and not column.is_key
-        is_two = len(column.sample) == 2 and all(map(role_of, column.sample))
-        if is_two or has_roles or (column.name in ("role", "side") and len(column.sample) > 1):
-            return column
-    return None
+        self.add_pairs(proposed.blocks[0], proposed.sides, table, context.doubts)
 
 
 def is_feedback(file: str, table: TableProfile) -> bool:
@@ -254,19 +222,3 @@ def _lists_people(table: TableProfile, block: Pairs) -> bool:
     a, b = (str(block.columns[end]) for end in "ab")
     is_a_rule = any(is_signed(column) for column in table.filled)
     return are_roles(a, b) and not is_a_rule and bool(key_of(table))
-
-
-def _is_same_form(first: PeopleSource, second: PeopleSource) -> bool:
-    is_alike = first.table.header == second.table.header and first.table.place == second.table.place
-    return is_alike and first.table.line is not None and len({first.role, second.role} - {None}) < 2
-
-
-def _joined(first: PeopleSource, second: PeopleSource) -> PeopleSource:
-    columns = [
-        replace(mine, cells=TextColumn.joined([mine.cells, theirs.cells]))
-        for mine, theirs in zip(first.table.columns, second.table.columns, strict=True)
-    ]
-    table = replace(first.table, columns=columns, table=None)
-    key = [columns[column.position] for column in first.key]
-    files, doubts = first.files + second.files, first.doubts + second.doubts
-    return PeopleSource(files, table, key, first.read, doubts)
