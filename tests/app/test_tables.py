@@ -416,3 +416,39 @@ def test_a_laboratorys_sheet_settles_each_crossmatch(client):
     assert draft.confirm() == ""
     tested = pool().positions([("Hana Rahimi", "Grace Hall"), ("Gus Hall", "Hamid Rahimi")])
     assert pool().status[tested].tolist() == [Status.PASSED, Status.FAILED]
+
+
+TYPED = """Recipient,Recipient ABO,cPRA (%),Unacceptable antigens,Donor,Donor ABO,Donor HLA
+Ann,O,85%,"DR15, B35",Al,O,A1 B44 DR4
+Bo,O,85,A1 B8,Bea,O,A2 B7 DR15
+n/a (altruistic),,,,Nat,O,A2 B8 DR17
+"""
+
+
+def test_an_exchange_with_antigens_per_cents_and_a_placeholder(client):
+    client.begin("exchange")
+    draft = client.upload("pool.csv", TYPED, "people:0")
+    assert "still to be settled" in draft.confirm()
+    draft.answer("id", "n/a (altruistic)", "Leave this row out")
+    assert draft.confirm() == ""
+    draft.next.answer("donor_of", "n/a (altruistic)", "Nobody")
+    assert draft.next.confirm() == ""
+    with pytest.warns(pm.ProbematchWarning, match="own recipient") as caught:
+        columns = pool().columns
+    assert not any("'AB'" in str(each.message) for each in caught)
+    assert [x for x in columns["cpra"] if x is not None] == [85, 85]
+    assert ("A2", "B7", "DR15") in map(tuple, filter(None, columns["donor_hla"]))
+    antigens = map(tuple, filter(None, columns["unacceptable_antigens"]))
+    assert set(antigens) == {("DR15", "B35"), ("A1", "B8")}
+
+
+def test_two_results_for_one_pair_are_shown_together(client):
+    one_sheet(client)
+    with Path("probematch.toml").open("a") as programme:
+        programme.write("\n[plan]\nbudget = 3\nprobability = 0.5\n")
+    client.run("run/plan")
+    rows = (
+        "Gus Hall,Hamid Rahimi,passed\nHana Rahimi,Grace Hall,passed\nGus Hall,Hamid Rahimi,failed"
+    )
+    page = client.upload("lab.csv", "Donor,Recipient,Result\n" + rows, "results").text
+    assert "lines 2 and 4: one pair has two results" in page

@@ -271,3 +271,8 @@ def test_numbered_rows_are_known_by_their_headers(desk):
     )
     assert [block["columns"]["id"] for block in programme["people"]] == ["Game No", "Reg No"]
     assert [block["file"] for block in programme["pairs"]] == ["objections.csv"]
+
+
+def test_a_count_of_the_rows_is_no_id_beside_a_name(desk):
+    programme = proposed(desk, roster="Serial No,Name\n1,Ann\n2,Bo\n3,Cy\n")
+    assert programme["people"][0]["columns"]["id"] == "Name"

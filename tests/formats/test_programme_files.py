@@ -267,3 +267,13 @@ def test_a_forbidden_pair_with_a_reason_is_forbidden_either_way_round(desk):
     columns = 'walker = "D", dog = "W", why = "W", rule = { value = "never" }'
     pool = pm.read_pool(by_names(desk, "w1,Rex\n", columns))
     assert pool.name(pool.never) == [("w1", "Rex")]
+
+
+@pytest.mark.parametrize(
+    ("name", "cells", "numbers"),
+    [("score", "85% 40", [85, 40]), ("score", "85% 0.4", [0.85, 0.4]), ("cpra", "85% 1%", [85, 1])],
+)
+def test_a_per_cent_is_on_the_scale_of_its_column(desk, name, cells, numbers):
+    desk.write("people.csv", "id,x\nann,{}\nbo,{}\n".format(*cells.split()))
+    block = f'people = [{{ file = "people.csv", columns = {{ id = "id", {name} = "x" }} }}]'
+    assert pm.read_pool(desk.write("p.toml", block)).columns[name] == numbers

@@ -115,4 +115,7 @@ def _difference(before: Workspace, after: Workspace) -> Preview:
 def _removal(workspace: Workspace, removal: Removal, verb: str) -> Preview:
     people = workspace.reading.people
     alone = [who for who in removal.left_alone.tolist() if not people[who].has_withdrawn]
-    return Preview(f"{verb} out {counted(removal.pairs, 'pair')}.", people.named(alone, most=12))
+    effect = f"{verb} out {counted(removal.pairs, 'pair')}."
+    if not removal.pairs:
+        effect += " If it should, check in the step Tables how its answers are read."
+    return Preview(effect, people.named(alone, most=12))

@@ -121,5 +121,6 @@ def _why_not(workspace: Workspace, pin: Pin) -> str:
         return f"{both} are not a possible pair, so they are never matched"
     if position >= 0 and (pool.never[position] or pool.must[position]):
         rule = "are never matched" if pool.never[position] else "must be matched"
-        return f"a rule says already that {both} {rule}. Remove that first, in the step Rules"
+        where = "in the step Rules or in the table that says so"
+        return f"a rule says already that {both} {rule}. Remove that first, {where}"
     return ""

@@ -21,12 +21,14 @@ from probematch._io.words import word_key
 
 SAME = "same:"  # before the name of a column that another table has, in place of a meaning's key
 _AS_TYPED = [",", ";", "&", " and ", "\n"]
+_BETWEEN_CODES = [" ", ",", ";"]
 SEPARATORS: dict[str, Separator] = {
     "Commas": ",",
     "Semicolons": ";",
     "Bars": "|",
     "Slashes": "/",
     "New lines": "\n",
+    "Spaces, commas or semicolons": _BETWEEN_CODES,
     "Commas, semicolons, “&” or “and”": _AS_TYPED,
 }
 POINTS = "points"  # the name of a table's scores, if another's are the weight
@@ -159,6 +161,8 @@ def _likeliest_separator(
     columns: Sequence[ColumnProfile], cells: Sequence[str], known: Sequence[str], *, is_a_list: bool
 ) -> Separator | None:
     """A mark separates if it splits off known items, or items that recur."""
+    if is_a_list and columns[0].holds_codes:
+        return _BETWEEN_CODES
     keys = set(map(word_key, known))
     unknown = [cell for cell in cells if word_key(cell) not in keys]
     telling = [

@@ -64,7 +64,9 @@ class Names:
     def labelled(self, name: str) -> dict[str, str]:
         """The ids by their labels, with those most like a name first."""
         labels = {f"{x[0]} ({id_})" if x else id_: id_ for id_, x in self.aliases.items()}
-        shown = {label.partition(" (")[0].casefold(): label for label in labels}
+        shown = {
+            x.casefold(): label for label, id_ in labels.items() for x in (id_, *self.aliases[id_])
+        }
         close = [shown[x] for x in get_close_matches(name.casefold(), shown, n=5, cutoff=0.5)]
         rest = sorted(labels, key=str.casefold) if len(labels) <= _MOST_OFFERED else []
         return {label: labels[label] for label in (*close, *rest)}

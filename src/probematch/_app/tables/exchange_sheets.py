@@ -37,15 +37,23 @@ def meanings_for_a_side(table: TableProfile, side: int) -> Iterator[tuple[Column
     yield from ((column, "") for column in table.filled if _side_of(column) == 1 - side)
 
 
-def ids_of_no_recipient(mapping: TableMapping, table: TableProfile) -> set[str]:
-    """In the recipients' table, the ids of the rows that only a non-directed donor fills."""
+def ids_of_no_recipient(mapping: TableMapping, table: TableProfile) -> dict[str, bool]:
+    """In the recipients' table, the ids of rows that only a non-directed donor may fill.
+
+    They are those with no recipient's blood group, each with whether that is sure.
+    """
     ids = mapping.use("id")
     if mapping.side != 1 or ids is None or not _has_both_blood_groups(table):
-        return set()
-    own = (column.cells for column in table.filled if _side_of(column) == 1)
+        return {}
+    own = [column for column in table.filled if _side_of(column) == 1]
+    group = next(filter(is_a_blood_group, own)).cells
     cells = next(column.cells for column in table.columns if column.source in ids.sources)
-    rows = zip(cells, *own, strict=True)
-    return {word_key(id_) for id_, *row in rows if _are_blank([id_]) or _are_blank(row)}
+    rows = zip(cells, group, *(column.cells for column in own), strict=True)
+    return {
+        word_key(id_): _are_blank([id_]) or _are_blank(row)
+        for id_, blood, *row in rows
+        if _are_blank([blood])
+    }
 
 
 def _are_blank(cells: list[str]) -> bool:

@@ -37,12 +37,15 @@ def about_a_latecomer(word: str, names: Names) -> Question | None:
     return Question(word=word, among=names) if names.recognises(word) else None
 
 
-def about_an_id(word: str, names: Names, *, is_nobody: bool) -> Question | None:
-    """The id of a row may be nobody's, or another spelling of someone whom another table lists."""
-    if is_nobody or not word or is_no_answer(word):
+def about_an_id(word: str, names: Names, *, is_nobody: bool | None) -> Question | None:
+    """The id of a row may be nobody's, or another spelling of someone whom another table lists.
+
+    `is_nobody` is None if the rest of the row raises no doubt, and False if it leaves one.
+    """
+    if is_nobody is not None or not word or is_no_answer(word):
         choices = _ROW_LEFT_OUT | ({NEW: word} if word else {})
         question = Question(word=word, choices=choices, guess="" if is_nobody else None)
-        return replace(question, is_needed=is_nobody or bool(word))  # the reader names an empty one
+        return replace(question, is_needed=bool(is_nobody or word))  # the reader names an empty one
     if not names.is_complete or word in names:
         return None
     meant = names.meant_by(word)

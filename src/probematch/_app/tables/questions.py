@@ -110,7 +110,8 @@ class Questioner:
             blank = ids_of_no_recipient(mapping, self.profile)
             slips = about_slips(x for x in words if x not in names)
             found = (
-                about_an_id(x, names, is_nobody=word_key(x) in blank) or slips.get(x) for x in words
+                about_an_id(x, names, is_nobody=blank.get(word_key(x))) or slips.get(x)
+                for x in words
             )
             # The reader leaves out rows by one column, and refuses a joined id that is empty.
             yield from (

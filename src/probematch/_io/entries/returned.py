@@ -88,7 +88,8 @@ def _require_agreement(pool: Pool, returned: Table) -> None:
     said = np.zeros(len(pool.a), np.int8) if verdicts is None else verdicts.joint
     for row, (pair, status) in enumerate(zip(tests.pair, tests.status, strict=True)):
         if min(status, said[pair]) >= Status.PASSED and status != said[pair]:
-            raise returned.error(
-                row, "this result contradicts an earlier row, or the two's verdicts"
-            )
+            rows = np.flatnonzero(tests.pair[: row + 1] == pair)
+            if len(rows) > 1:
+                raise returned.error(rows, "one pair has two results. Keep the one that is right")
+            raise returned.error(row, "this result contradicts the two's own verdicts")
         said[pair] = max(said[pair], status)

@@ -25,6 +25,8 @@ from probematch._model.messages import Message, MessageLike, Setting
 SAMPLE = 1000  # of a column's distinct cells, so many tell what kind it is
 LIST_SEPARATORS = ";|,"  # an item may hold those that come after its own
 _AMOUNT = re.compile(r"[^\w\s]? ?\d{1,3}(?:,\d{3})*(?:\.\d+)? ?[^\w\s]?")
+_CODE = r"[A-Za-z]{1,4}\*?\d[\w:]*"
+_CODES = re.compile(rf"{_CODE}(?:[,;]? +{_CODE})*")
 _WHOLE = re.compile(r"\d+(\.0)?")
 
 
@@ -111,6 +113,12 @@ class ColumnProfile:
     def holds_amounts(self) -> bool:
         """Whether it holds numbers with a sign of money, such as £21,000."""
         return bool(self.words) and all(map(_AMOUNT.fullmatch, self.sample))
+
+    @property
+    def holds_codes(self) -> bool:
+        """Whether it lists codes, such as antigens or courses, with only spaces between some."""
+        lists = [cell for cell in self.sample if _CODES.fullmatch(cell)]
+        return 2 * len(lists) > len(self.sample) and any(re.search(r"\w ", x) for x in lists)
 
     @property
     def holds_addresses(self) -> bool:

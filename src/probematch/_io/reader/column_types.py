@@ -1,5 +1,6 @@
 """From text cells to typed columns: ours by their fixed meanings, and the user's own by type."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -19,6 +20,7 @@ from probematch._model import size_limits
 from probematch._model.arrays import Ints, Mask
 from probematch._model.attributes import Attribute, Kind
 from probematch._model.errors import InputError
+from probematch._model.exchange import CPRA
 from probematch._model.participants import GROUP, NO_LIMIT
 
 _TEXTS = ("name", "title", "email", "slots", GROUP)
@@ -139,6 +141,10 @@ def _read_number(rows: Rows, name: str) -> Attribute:
         no_limit = NumberCell(NO_LIMIT)
         cells = rows[name].map(lambda cell: no_limit if UNLIMITED.fullmatch(cell) else cell)
         rows = rows.with_cells(name, cells)
+    if name not in _NUMBERS and _are_percentage_points(name, rows[name]):
+        rows = rows.with_cells(
+            name, rows[name].map(lambda x: x[:-1].strip() if x[-1:] == "%" else x)
+        )
     table = rows.table
     word = "" if rows[name].floats() is not None else _first_word(rows[name].distinct)
     other_way = ", or " + rows.way_to_map(name, word, "N") if word else ""
@@ -156,6 +162,14 @@ def _read_number(rows: Rows, name: str) -> Attribute:
         message = f"the rank {cell} is not from 1 to {most:,}. Write 1 for a first choice"
         raise table.error(wrong[0], message, name)
     return Attribute("number", np.maximum(counts, 0), counts >= 0)
+
+
+def _are_percentage_points(name: str, cells: TextColumn) -> bool:
+    """Whether 85% means 85: in a cPRA, and beside numbers that can be no fractions."""
+    if cells.floats() is not None or not any(x.endswith("%") for x in cells.distinct):
+        return False
+    is_above_one = re.compile(r"(?:[2-9]|[1-9]\d+)(?:[.,]\d+)?").fullmatch
+    return bool(CPRA.fullmatch(name)) or any(map(is_above_one, cells.distinct))
 
 
 def _first_word(cells: Iterable[str]) -> str:

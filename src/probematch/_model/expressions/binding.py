@@ -29,6 +29,7 @@ _EQUALITIES = frozenset(
 )
 _ORDERINGS = re.compile("COMPARE_(?:LESS|GREATER|BETWEEN)|greatest$|least$")
 _NUMBER = re.compile(r"-?\d+(?:[.,]\d+)?")
+_ABO = frozenset({"o", "a", "b", "ab"})
 _MEMBERSHIPS = frozenset({"contains", "list_contains", "list_has", "shared"})
 
 
@@ -64,6 +65,9 @@ class Expression:
                 column = self.column(operand) if literals else None
                 if column and column.attribute.kind == "text" and _tests_equality(node, column):
                     held = {item for _, item in items(folded(column.attribute))}
+                    held |= (
+                        _ABO if held and held <= _ABO else set()
+                    )  # a pool may lack a blood group
                     name = ".".join(operand["column_names"])
                     absent += [(x, name, column.attribute) for x in literals if fold(x) not in held]
         return absent

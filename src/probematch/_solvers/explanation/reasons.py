@@ -92,8 +92,8 @@ CROSSMATCH_PENDING = Reason(
     "No crossmatch for them has passed, but one is pending", "We are still waiting for a result."
 )
 NEVER_CROSSMATCHED = Reason(
-    "They have had no crossmatch yet",
-    "No crossmatch has been done for you so far.",
+    "Their possible donors have had no crossmatch yet",
+    "No possible donor has been crossmatched with you so far.",
 )
 NO_CROSSMATCH = Reason(
     "Their crossmatches so far failed, and other donors were never tried",

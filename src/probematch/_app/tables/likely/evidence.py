@@ -62,7 +62,7 @@ def own_kind(situation: Situation, column: ColumnProfile) -> str:
         return "number" if column.is_numeric else "flag"
     if column.holds_amounts or 5 * len(column.words) < len(column.sample):  # numbers, with a slip
         return "number"
-    if column.separator:
+    if column.separator or column.holds_codes:
         return "list"
     if sum(map(len, column.sample)) > _PROSE * len(column.sample):
         return ""

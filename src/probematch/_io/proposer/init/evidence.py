@@ -73,7 +73,9 @@ def key_of(table: TableProfile) -> list[ColumnProfile]:
     rivals = [x for x in (*usual, *keys) if x in keys]
     texts = [column for column in rivals if not column.is_numeric]
     stated = [x for x in rivals if is_title(x.header) or x.holds_addresses or _ID.search(x.header)]
-    stated[:0] = [x for x in keys if x is table.filled[0] and _NUMBER.search(x.header)]
+    numbered = [x for x in keys if x is table.filled[0] and _NUMBER.search(x.header)]
+    # Numbers from 1 may only count the rows, and begin again in the next export.
+    stated = stated + numbered if any("1" in x.ids for x in numbered) else numbered + stated
     if stated or not texts:
         return stated[:1]
     names = [x for x in table.filled if x.name.endswith("name") and not x.has_gaps]
