@@ -208,9 +208,7 @@ def test_a_few_pairs_may_be_forbidden_ones(desk, header):
     assert desk.run("match probematch.toml").status == 2
     settle()
     assert len(candidates()) == 2
-    text = Path("probematch.toml").read_text()
-    advised = text.replace("[pairs.columns]", '[pairs.columns]\nrule = { value = "never" }')
-    desk.write("probematch.toml", advised)
+    follow_advice("autumn.csv", {"rule": {"value": "never"}})
     assert len(candidates()) == 7
 
 

@@ -27,7 +27,8 @@ def job_of_frames(pairs: Any, options: ReaderOptions, tables: object) -> Job:
     frames = {}
     names: dict[str, list[str]] = defaultdict(list)
     for role, native in by_role(pairs, others).items():
-        alike = names[option := role.split()[0].replace(MORE_PARTICIPANTS, "participants")]
+        option = role.split()[0].replace(MORE_PARTICIPANTS, "participants")
+        alike = names[option]
         name = f"{option} frame {len(alike) + 1}" if alike else f"the {option} frame"
         frames[name] = Frame(name, native)
         alike.append(name)

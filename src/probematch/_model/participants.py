@@ -20,6 +20,7 @@ from probematch._model.vocabulary import Roles
 NO_BUDGET = -1
 NO_LIMIT = size_limits.GRAPH_SIZE  # as a capacity
 GROUP = "group"
+NAMING_COLUMNS = ("name", "title", "email")  # what a participant is called, besides their id
 ARRIVES, LEAVES = "arrives", "leaves"  # the columns of periods that `simulate` reads
 PERIOD_SYNONYMS = {ARRIVES: "arrival", LEAVES: "departure"}
 NAME = re.compile(r"\W*(?:(?:your|full)[\W_]*)*name\W*|title", re.IGNORECASE)

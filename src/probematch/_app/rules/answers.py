@@ -12,8 +12,8 @@ from probematch._io.proposer.sides import identifier
 from probematch._io.tables.numbers import format_number
 from probematch._model.attributes import Attribute
 from probematch._model.expressions.columns import items
+from probematch._model.participants import NAMING_COLUMNS
 
-_NAMES = ("name", "title", "email")
 _NOT_FOR_RULES = ("status", "presence", "rule", "conflict", "submitted", "donor_of", "result")
 _LONGEST_TITLE = 70
 
@@ -51,7 +51,7 @@ class Answer:
 
     @property
     def is_a_name(self) -> bool:
-        return self.end is not None and self.name in _NAMES
+        return self.end is not None and self.name in NAMING_COLUMNS
 
     @cached_property
     def values(self) -> list[Any]:

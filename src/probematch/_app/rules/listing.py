@@ -1,7 +1,7 @@
 """A programme's rules as the page lists them, and what a further one would do."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,7 +14,9 @@ from probematch._app.wording import noting
 from probematch._app.workspace import Workspace, require_readable
 from probematch._io.origin import tables_of
 from probematch._model.errors import InputError, collecting_warnings, counted
-from probematch._model.expressions.evaluate import columns_read, evaluate
+from probematch._model.expressions.candidates import Criteria
+from probematch._model.expressions.evaluate import columns_read
+from probematch._model.expressions.query import Pairs
 from probematch._model.expressions.removal import Removal
 
 
@@ -59,17 +61,18 @@ def conditions_broken(
     workspace: Workspace, pairs: Sequence[tuple[Person, Person]]
 ) -> list[list[str]]:
     """The conditions on people that each pair fails. The pairs need not be candidates."""
-    broken: list[list[str]] = [[] for _ in pairs]
+    if not pairs:
+        return []
     a, b = (np.array([pair[end].index for pair in pairs], np.int32) for end in (0, 1))
-    scope = replace(workspace.pool.scope(), a=a, b=b, pairs={})
-    for rule in conditions_of(workspace, answers_of(workspace)) if pairs else ():
+    scope, given = workspace.pool.scope(), Pairs(a, b, np.arange(len(pairs)))
+    broken: list[list[str]] = [[] for _ in pairs]
+    for rule in conditions_of(workspace, answers_of(workspace)):
         if not all("." in name for name in columns_read(rule.expression)):
             continue  # the pool has no columns of a pair that is no candidate
         with collecting_warnings([]):
-            ways = (scope, scope.swapped()) if scope.has_one_side else (scope,)
-            flags = [evaluate(each, rule.expression, "").tolist() for each in ways]
-        for own, *holds in zip(broken, *flags, strict=True):
-            own += [] if all(holds) else [rule.sentence or rule.expression]
+            fitting = Criteria(scope, [rule.expression], {}, "").fitting(given)
+        for place in np.setdiff1d(given.row, fitting.row).tolist():
+            broken[place].append(rule.sentence or rule.expression)
     return broken
 
 

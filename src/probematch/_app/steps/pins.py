@@ -48,14 +48,15 @@ def pair(workspace: Workspace) -> str:
     if present.outcome is not None and not refusal:
         trial = Task.of(_trial(workspace, query))
         moves = trial.outcome and moves_between(people, present.outcome.pairs, trial.outcome.pairs)
+    is_ruled_out = not refusal and workspace.pool.find([pin.a], [pin.b])[0] < 0
     return render(
         "pair.html",
         workspace,
         pin=pin,
         ends=ends,
         refusal=refusal,
-        is_ruled_out=workspace.pool.find([pin.a], [pin.b])[0] < 0 and not refusal,
-        broken=conditions_broken(workspace, [ends])[0],
+        is_ruled_out=is_ruled_out,
+        broken=conditions_broken(workspace, [ends])[0] if is_ruled_out else [],
         present=present.outcome,
         trial=trial,
         moves=moves,

@@ -20,6 +20,7 @@ from probematch._io.reader.inputs import Inputs
 from probematch._io.reader.spelling import near_miss
 from probematch._io.words import plain
 from probematch._model.errors import InputError, collecting_warnings
+from probematch._model.participants import NAMING_COLUMNS
 
 _MOST_OFFERED = 300
 
@@ -128,7 +129,7 @@ class _Held:
 @lru_cache(maxsize=32)
 def _aliases(_stated: str, _stamp: str, held: _Held) -> dict[str, tuple[str, ...]]:
     """The name and the address of each row's id. A table that cannot be read has none."""
-    names = [name for name in ("id", "name", "title", "email") if name in held.block.columns]
+    names = [name for name in ("id", *NAMING_COLUMNS) if name in held.block.columns]
     block = held.block.model_copy(update={"columns": {x: held.block.columns[x] for x in names}})
     found: dict[str, tuple[str, tuple[str, ...]]] = {}
     for name in block.files:

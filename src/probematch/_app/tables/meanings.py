@@ -125,14 +125,15 @@ MEANINGS = OWN | {
     "event": Meaning("Which year or programme"),
     "note": Meaning("Copy into the worksheet", is_shared=True),
 }
-# Meanings that only some programmes have, by the property of a `Workspace` that says which.
+# Meanings and contents that only some programmes have, by the `Workspace` property that says which.
 ONLY_IF = {
     **dict.fromkeys(("slots", "budget", "at_once", "probability"), "has_tests"),
-    "sat_out": "is_rota",
+    **dict.fromkeys(("verdicts", "worksheet", "past"), "has_tests"),
+    **dict.fromkeys(("sat_out", "history"), "is_rota"),
     **dict.fromkeys(("donor_of", PAIR, BLOOD_GROUP, "cpra"), "is_exchange"),
 }
 NOT_IN_AN_EXCHANGE = {
-    *("groups", "verdicts"),  # contents
+    *("groups", "verdicts"),
     *("capacity", "minimum", "within", "slots", "at_once", "rank", "cost"),
     *(key for key, meaning in MEANINGS.items() if meaning.gives_pairs),
 }

@@ -8,15 +8,12 @@ from probematch._app.workspace import Workspace
 from probematch._io.description import Header
 from probematch._views.formatting import capitalised
 
-_ONLY_IF = {"history": "is_rota", **dict.fromkeys(("verdicts", "worksheet", "past"), "has_tests")}
-
 
 def contents_offered(workspace: Workspace) -> dict[str, str]:
     """What a table may be said to hold, by keys such as "people:1" and "pairs"."""
     people = ["people:0", "people:1"] if workspace.has_two_sides else ["people"]
     others = (key for key in CONTENTS if key not in ("people", "whole"))
-    keys = (key for key in others if key not in _ONLY_IF or getattr(workspace, _ONLY_IF[key]))
-    offered = [*people, *(x for x in keys if applies(x, workspace))]
+    offered = [*people, *(key for key in others if applies(key, workspace))]
     return {key: contents_label(workspace, *split_contents(key)) for key in offered}
 
 

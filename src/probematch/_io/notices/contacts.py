@@ -9,7 +9,7 @@ from probematch._io.tables.cells import ADDRESS
 from probematch._io.words import plain
 from probematch._io.writers.carry import carried
 from probematch._model.exchange import Exchange
-from probematch._model.participants import EMAIL, NAME
+from probematch._model.participants import EMAIL, NAME, NAMING_COLUMNS
 from probematch._model.pool import Pool
 
 _BREAKS = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
@@ -73,7 +73,7 @@ def _columns(pool: Pool) -> dict[str, Sequence[object]]:
     """A pool that was built in memory has its names and addresses only as attributes."""
     first, second = pool.people.attributes
     columns: dict[str, Sequence[object]] = {x: pool.people.details[x] for x in carried(pool)}
-    for header in "name", "title", "email":
+    for header in NAMING_COLUMNS:
         if header in first and first[header] is second.get(header):
             columns.setdefault(header, first[header].tolist())
     return columns

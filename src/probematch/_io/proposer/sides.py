@@ -10,9 +10,10 @@ from probematch._io.proposer.headers import PAIRS, PARTICIPANTS
 from probematch._io.proposer.roles import role_of
 from probematch._io.tables.table import quoted
 from probematch._model.messages import Message, Setting
+from probematch._model.participants import NAMING_COLUMNS
 from probematch._model.vocabulary import Noun
 
-OUR_COLUMNS = {*PAIRS.columns, *PARTICIPANTS.columns, "name", "title", "email", "submitted"}
+OUR_COLUMNS = {*PAIRS.columns, *PARTICIPANTS.columns, *NAMING_COLUMNS, "submitted"}
 # An expression cannot use these SQL keywords as names.
 _RESERVED = """
     all and any as at both by case check column default desc do else end for from group having in

@@ -5,14 +5,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Self
 
+from probematch._io.reader.listing import Listing
 from probematch._io.reader.rows import Rows
 from probematch._io.reader.spelling import loose_keys
 from probematch._io.tables.cells import as_id
 from probematch._io.tables.table import quoted
 from probematch._model.errors import InputError, listing, warn
+from probematch._model.participants import NAMING_COLUMNS
 from probematch._model.vocabulary import NO_SIDE
-
-ALIAS_COLUMNS = ("name", "title", "email")
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Aliases:
         ids: dict[str, set[str]] = defaultdict(set)
         tables = list(tables)
         for rows, side in tables:
-            if columns := [rows[name] for name in ALIAS_COLUMNS if name in rows]:
+            if columns := [rows[name] for name in NAMING_COLUMNS if name in rows]:
                 other_side = None if side == NO_SIDE else 1 - side
                 rivals = (x for x, its_side in tables if x is rows or its_side == other_side)
                 taken = {"", *(key for x in rivals for key in _keys(x["id"].distinct))}
@@ -55,6 +55,11 @@ class Aliases:
         if named := [f"{quoted(word)} as {quoted(id_)}" for word, id_ in meant.items()]:
             warn(f"{file}: names are read as the ids of those so called: {listing(named, most=3)}")
         return meant
+
+    def resolved_in(self, pairs: Listing) -> Listing:
+        if not self.ids:
+            return pairs
+        return pairs.respelt(self.meant_by(sorted(pairs.ids()), pairs.rows.table.name))
 
 
 def _keys(cells: Iterable[str]) -> list[str]:

@@ -21,12 +21,13 @@ from probematch._model.arrays import Ints, Mask
 from probematch._model.attributes import Attribute, Kind
 from probematch._model.errors import InputError
 from probematch._model.exchange import CPRA
-from probematch._model.participants import GROUP, NO_LIMIT
+from probematch._model.participants import GROUP, NAMING_COLUMNS, NO_LIMIT
 
-_TEXTS = ("name", "title", "email", "slots", GROUP)
+_TEXTS = (*NAMING_COLUMNS, "slots", GROUP)
 _CHANCES = ("probability", "presence")
 _COUNTS = ("budget", "capacity", "minimum", "rank", "at_once", "arrives", "leaves")
 _NUMBERS = ("weight", "cost", *_CHANCES, *_COUNTS)
+_TWO_OR_MORE = re.compile(r"(?:[2-9]|[1-9]\d+)(?:[.,]\d+)?")
 
 
 def read_column(name: str, parts: Sequence[Rows]) -> list[Attribute]:
@@ -168,8 +169,7 @@ def _are_percentage_points(name: str, cells: TextColumn) -> bool:
     """Whether 85% means 85: in a cPRA, and beside numbers that can be no fractions."""
     if cells.floats() is not None or not any(x.endswith("%") for x in cells.distinct):
         return False
-    is_above_one = re.compile(r"(?:[2-9]|[1-9]\d+)(?:[.,]\d+)?").fullmatch
-    return bool(CPRA.fullmatch(name)) or any(map(is_above_one, cells.distinct))
+    return bool(CPRA.fullmatch(name)) or any(map(_TWO_OR_MORE.fullmatch, cells.distinct))
 
 
 def _first_word(cells: Iterable[str]) -> str:

@@ -1,6 +1,6 @@
 """Who is meant in each row: the tables with their ids spelt alike, and their common roster."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -80,21 +80,6 @@ def spelt_listing(
         return rows
 
     ends, author = ("a", "b", "donor_of"), [listing.author] if listing.author else []
-
-    def spelt(listing: Listing, renamed: Mapping[str, str]) -> Listing:
-        def in_columns(rows: Rows, names: Sequence[str]) -> Rows:
-            for name in filter(rows.__contains__, names):
-                rows = rows.with_cells(name, respelt(rows[name], renamed))
-            return rows
-
-        declared_a, declared_b = ([renamed.get(x, x) for x in ids] for ids in listing.declared)
-        return replace(
-            listing,
-            answers=None if listing.answers is None else in_columns(listing.answers, author),
-            rows=in_columns(listing.rows, ends),
-            declared=(declared_a, declared_b),
-        )
-
     declared_a, declared_b = (list(map(as_id, ids)) for ids in listing.declared)
     listing = replace(
         listing,
@@ -102,12 +87,13 @@ def spelt_listing(
         rows=checked(listing.rows, ends),
         declared=(declared_a, declared_b),
     )
-    file = listing.rows.table.name
-    if aliases.ids and not listing.is_format:
-        listing = spelt(listing, aliases.meant_by(sorted(listing.ids()), file))
+    if not listing.is_format:
+        listing = aliases.resolved_in(listing)
     a, b = listing.under("a"), listing.under("b")
     sides = (a, b) if has_two_sides else ([*a, *b],)
-    return spelt(listing, spellings.add(file, *sides, is_exact=listing.is_format))
+    return listing.respelt(
+        spellings.add(listing.rows.table.name, *sides, is_exact=listing.is_format)
+    )
 
 
 def stated_sides(table: PeopleTable, names: Sequence[str], *, is_strict: bool) -> Sides:

@@ -1,11 +1,13 @@
 """What one file of a `[[pairs]]` block lists, whatever its layout or format."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Self
 
 from probematch._io.graphs.rows import Declared
 from probematch._io.origin import Source
 from probematch._io.reader.rows import Rows
+from probematch._io.reader.spelling import respelt
 from probematch._model.arrays import Ints
 
 
@@ -56,3 +58,20 @@ class Listing:
     def ids(self) -> set[str]:
         """Every id that the file names."""
         return {name for end in "ab" for column in self.under(end) for name in column} - {""}
+
+    def respelt(self, renamed: Mapping[str, str]) -> Self:
+        """The listing with these ids renamed, wherever they stand."""
+
+        def in_columns(rows: Rows, names: Sequence[str]) -> Rows:
+            for name in filter(rows.__contains__, names):
+                rows = rows.with_cells(name, respelt(rows[name], renamed))
+            return rows
+
+        author = [self.author] if self.author else []
+        declared_a, declared_b = ([renamed.get(x, x) for x in ids] for ids in self.declared)
+        return replace(
+            self,
+            answers=None if self.answers is None else in_columns(self.answers, author),
+            rows=in_columns(self.rows, ("a", "b", "donor_of")),
+            declared=(declared_a, declared_b),
+        )

@@ -11,7 +11,7 @@ from probematch._io.reader.listing import Listing
 from probematch._io.reader.marks import Marks, take_marks
 from probematch._io.reader.roster import UNKNOWN, Roster
 from probematch._io.reader.rows import Rows
-from probematch._io.reader.spelling import ids_among, near_miss, refuse_slips, respelt, slip_error
+from probematch._io.reader.spelling import ids_among, near_miss, refuse_slips, slip_error
 from probematch._io.reader.stack import Stack
 from probematch._io.reader.submissions import LATER_ROW_COUNTS, SUBMITTED, latest_rows
 from probematch._io.tables.table import quoted
@@ -80,16 +80,14 @@ def referred_pairs(
     A history names people who have left, so a row about strangers is dropped, unless it may be a
     slip or is a promise.
     """
-    rows, marks = take_marks(listing.rows, heeds_results=False)
+    rows, marks = take_marks(known.aliases.resolved_in(listing).rows, heeds_results=False)
     roster = known.roster
     everyone = roster.index[0].keys() | roster.index[1]
-    meant = known.aliases.meant_by(sorted(listing.ids()), rows.table.name)
     for end in "ab":
-        rows = rows.with_cells(end, respelt(rows[end], meant))
         rows = rows.with_cells(end, ids_among(rows.table, end, everyone, mode))
     a, b = roster.numbers(rows["a"], 0), roster.numbers(rows["b"], 1)
-    other_a, other_b = roster.numbers(rows["b"], 0), roster.numbers(rows["a"], 1)
-    is_reversed = ((a == UNKNOWN) | (b == UNKNOWN)) & (other_a != UNKNOWN) & (other_b != UNKNOWN)
+    other_a, other_b, fits_swapped = _swapped_ends(rows, roster)
+    is_reversed = ((a == UNKNOWN) | (b == UNKNOWN)) & fits_swapped
     if is_reversed.any() and (is_exchange or roster.shares_ids):
         row = int(is_reversed.argmax())
         raise rows.table.error(
@@ -122,12 +120,15 @@ def _ends(listing: Listing, roster: Roster) -> tuple[Ints, Ints]:
     return roster.numbers(listing.rows["a"], 0), roster.numbers(listing.rows["b"], 1)
 
 
+def _swapped_ends(rows: Rows, roster: Roster) -> tuple[Ints, Ints, Mask]:
+    """Each row's ends if it is read the other way round, and whether both are then known."""
+    a, b = roster.numbers(rows["b"], 0), roster.numbers(rows["a"], 1)
+    return a, b, (a != UNKNOWN) & (b != UNKNOWN)
+
+
 def _check_strangers(rows: Rows, a: Ints, b: Ints, roster: Roster, mode: str | None) -> None:
     """Where the tables of people say who takes part, a table of pairs may name others."""
-    is_reversed = (roster.numbers(rows["b"], 0) != UNKNOWN) & (
-        roster.numbers(rows["a"], 1) != UNKNOWN
-    )
-    if is_reversed.any() and ((a == UNKNOWN) | (b == UNKNOWN)).all():
+    if ((a == UNKNOWN) | (b == UNKNOWN)).all() and _swapped_ends(rows, roster)[2].any():
         columns = in_prose([quoted(rows.table.title(end)) for end in "ab"])
         raise rows.table.header_error(f"{columns} each hold the other side's ids. Swap the two")
     names: set[str] = set()

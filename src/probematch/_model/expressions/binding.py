@@ -1,7 +1,7 @@
 """Ties an expression's names to columns, and rewrites it into the SQL that is run."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import filterfalse
 from typing import TypeAlias
@@ -65,15 +65,14 @@ class Expression:
                 column = self.column(operand) if literals else None
                 if column and column.attribute.kind == "text" and _tests_equality(node, column):
                     held = {item for _, item in items(folded(column.attribute))}
-                    held |= (
-                        _ABO if held and held <= _ABO else set()
-                    )  # a pool may lack a blood group
+                    if held and held <= _ABO:  # a pool may lack a blood group
+                        held |= _ABO
                     name = ".".join(operand["column_names"])
                     absent += [(x, name, column.attribute) for x in literals if fold(x) not in held]
         return absent
 
-    def words_among_numbers(self, *, only_ordered: bool = False) -> Iterator[tuple[str, str]]:
-        """The name of each column that is text though it holds numbers, and one of its words."""
+    def word_among_numbers(self, *, only_ordered: bool = False) -> tuple[str, str] | None:
+        """The first column that is text though it holds numbers, and one of its words."""
         for node in syntax.walk(self.tree):
             if only_ordered and not _ORDERINGS.match(syntax.function_name(node) or node["type"]):
                 continue
@@ -82,7 +81,8 @@ class Expression:
                 if column and name and column.attribute.kind == "text" and name[-1] != "id":
                     cells = dict.fromkeys(item for _, item in items(column.attribute))
                     if 0 < len(words := list(filterfalse(_NUMBER.fullmatch, cells))) < len(cells):
-                        yield ".".join(name), words[0]
+                        return ".".join(name), words[0]
+        return None
 
 
 def _tests_equality(node: Node, column: Column) -> bool:

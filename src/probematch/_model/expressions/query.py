@@ -76,8 +76,8 @@ class Query:
         if self._column:  # it needs no database, and exact weights stay exact
             self.kind, self.is_list = self._column.attribute.kind, self._column.attribute.is_list
             return
-        if fault := _not_a_number(self.expression.words_among_numbers(only_ordered=True)):
-            raise self.error(fault)  # as text, 10 would come before 9
+        if found := self.expression.word_among_numbers(only_ordered=True):
+            raise self.error(_not_a_number(*found))  # as text, 10 would come before 9
         with self._reporting(self.expression):
             self._prepare(Binding(self.expression))
             if self.kind == "text":
@@ -138,8 +138,9 @@ class Query:
             with database.translating_errors():
                 yield
         except Mistake as mistake:
-            cause = parsed and _not_a_number(parsed.words_among_numbers())
-            raise self.error(f"{cause} ({mistake})" if cause else str(mistake)) from None
+            found = parsed.word_among_numbers() if parsed else None
+            reason = f"{_not_a_number(*found)} ({mistake})" if found else str(mistake)
+            raise self.error(reason) from None
 
     def _prepare(self, binding: Binding) -> None:
         self._cursor: Connection = database.connect()
@@ -181,14 +182,11 @@ class Query:
         return places[is_known], values[is_known]
 
 
-def _not_a_number(found: Iterator[tuple[str, str]]) -> str:
-    """The advice on the first of some columns with a word among numbers, if there is one."""
-    for name, word in found:
-        return (
-            f"{name} is text, because it holds {word!r} among its numbers. Correct that cell, or "
-            f"give the column `values = {{ {json.dumps(word, ensure_ascii=False)} = N }}`"
-        )
-    return ""
+def _not_a_number(name: str, word: str) -> str:
+    return (
+        f"{name} is text, because it holds {word!r} among its numbers. Correct that cell, or "
+        f"give the column `values = {{ {json.dumps(word, ensure_ascii=False)} = N }}`"
+    )
 
 
 def _values_hint(value: str, column: Attribute) -> str:

@@ -96,7 +96,7 @@ def _two_sides(survey: Survey) -> list[set[str]] | None:
     if not people:
         return None
     first, second = people[:2]
-    if first.ids.ids & second.ids.ids and len({first.role, second.role} - {None}) < 2:
+    if first.ids.ids & second.ids.ids and first.may_share_role_with(second):
         if not first.ids.is_numeric:
             return None
         fault = f"its ids are also in {first.files[0]}, and are taken as another side's numbers. "

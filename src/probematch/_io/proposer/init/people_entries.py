@@ -56,7 +56,7 @@ def people_entry(
 
 def members(groups: PeopleSource, survey: Survey) -> list[tuple[PeopleSource, ColumnProfile]]:
     """The tables whose rows lie within this one's, each with the column that says so."""
-    if any(groups.names & ids for source in survey.pairs for ids in source.under):
+    if groups.names & survey.paired:
         return []
     return [
         (source, column)

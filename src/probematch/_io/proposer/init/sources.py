@@ -4,18 +4,17 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Self
 
 from probematch._io.description import Pairs
-from probematch._io.proposer.init.evidence import (
-    joined,
-)
+from probematch._io.proposer.init.evidence import joined
 from probematch._io.proposer.init.own_columns import short_name
 from probematch._io.proposer.labels import is_title, name_of
 from probematch._io.proposer.profile import ColumnProfile, TableProfile
 from probematch._io.proposer.roles import role_of
-from probematch._io.reader.aliases import ALIAS_COLUMNS
 from probematch._io.tables.text_column import TextColumn
 from probematch._model.messages import Message
+from probematch._model.participants import NAMING_COLUMNS
 
 
 @dataclass
@@ -47,7 +46,7 @@ class PeopleSource:
     @cached_property
     def aliases(self) -> list[ColumnProfile]:
         """The names and addresses, which other tables may use in place of its ids."""
-        return [x for x in self.table.filled if short_name(x) in ALIAS_COLUMNS]
+        return [x for x in self.table.filled if short_name(x) in NAMING_COLUMNS]
 
     @cached_property
     def names(self) -> set[str]:
@@ -79,6 +78,9 @@ class PeopleSource:
         words = [self.ids.header, *(name.casefold().removesuffix("s") for name in names)]
         return next(filter(None, map(role_of, words)), None)
 
+    def may_share_role_with(self, other: Self) -> bool:
+        return len({self.role, other.role} - {None}) < 2
+
 
 def role_column(source: PeopleSource) -> ColumnProfile | None:
     """A column that says which side each row is on."""
@@ -92,7 +94,7 @@ def role_column(source: PeopleSource) -> ColumnProfile | None:
 
 def is_same_form(first: PeopleSource, second: PeopleSource) -> bool:
     is_alike = first.table.header == second.table.header and first.table.place == second.table.place
-    return is_alike and first.table.line is not None and len({first.role, second.role} - {None}) < 2
+    return is_alike and first.table.line is not None and first.may_share_role_with(second)
 
 
 def joined_exports(first: PeopleSource, second: PeopleSource) -> PeopleSource:

@@ -54,18 +54,21 @@ class Survey:
     left_out: list[Message] = field(default_factory=list)  # why, for each table that is
 
     @property
+    def paired(self) -> set[str]:
+        """Everyone whom the tables of pairs so far have named."""
+        return set().union(*(ids for source in self.pairs for ids in source.under))
+
+    @property
     def ids(self) -> set[str]:
-        """Everyone whom the tables so far have named."""
-        paired = (ids for source in self.pairs for ids in source.under)
-        return set().union(*paired, *(source.names for source in self.people))
+        """Everyone whom any table so far has named."""
+        return self.paired.union(*(source.names for source in self.people))
 
     def roster_of(self, source: PeopleSource) -> PeopleSource | None:
         """The longer table that lists the same participants, if this one only says more of them."""
         for other in sorted(self.people, key=lambda x: -len(x.ids.ids)):
             if other is source:
                 break
-            has_one_role = len({source.role, other.role} - {None}) < 2
-            if has_one_role and other.lists(source.ids):
+            if other.may_share_role_with(source) and other.lists(source.ids):
                 return other
         return None
 
@@ -143,7 +146,7 @@ class Survey:
         It is told by its ids: other tables list both ends. The narrowest tables are tried first,
         since their ids must not count as evidence against the others.
         """
-        paired = set().union(*(ids for source in self.pairs for ids in source.under))
+        paired = self.paired  # as it is before any of these tables is moved
         for source in sorted(self.people, key=lambda x: len(x.table.filled)):
             (file,), table = source.files, source.table
             rosters = [
