@@ -92,7 +92,7 @@ CROSSMATCH_PENDING = Reason(
     "No crossmatch for them has passed, but one is pending", "We are still waiting for a result."
 )
 NEVER_CROSSMATCHED = Reason(
-    "Their possible donors have had no crossmatch yet",
+    "They have had no crossmatch yet with any possible donor",
     "No possible donor has been crossmatched with you so far.",
 )
 NO_CROSSMATCH = Reason(
